@@ -1,0 +1,1 @@
+//! Keep V4L2 camera settings applied.
