@@ -1,1 +1,13 @@
+//! Real V4L2 drivers, udev and an emulated USB webcam under QEMU. `docs/lab.md` is the manual.
+//!
+//! The items at the top of this crate are for tests that run inside the guest. They panic on failure.
 
+pub mod camera;
+mod guest;
+pub mod machine;
+mod model;
+mod webcam;
+
+pub use guest::{Module, require_guest, sh, wait_until};
+pub use model::Model;
+pub use webcam::{Stream, Webcam};

@@ -1,0 +1,68 @@
+//! The keys of a camera file. `docs/lab.md` explains them.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::uvc::Request;
+
+/// The text of one of the lab's own camera files.
+pub fn built_in(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "brio" => include_str!("../../cameras/brio.toml"),
+        "c920" => include_str!("../../cameras/c920.toml"),
+        "c930e" => include_str!("../../cameras/c930e.toml"),
+        "kiyo-pro" => include_str!("../../cameras/kiyo-pro.toml"),
+        "quickcam-pro-9000" => include_str!("../../cameras/quickcam-pro-9000.toml"),
+        _ => return None,
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Spec {
+    pub usb: String,
+    pub product: String,
+    pub maker: Option<String>,
+    pub serial: Option<String>,
+    pub extension_guid: Option<String>,
+    #[serde(default)]
+    pub latency_ms: u64,
+    #[serde(default)]
+    pub busy_writes: u32,
+    #[serde(default)]
+    pub stream_resets: Vec<String>,
+    pub unplug_after: Option<u32>,
+    #[serde(default)]
+    pub hangs: bool,
+    #[serde(default)]
+    pub controls: BTreeMap<String, ControlSpec>,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ControlSpec {
+    pub min: Option<Fields>,
+    pub max: Option<Fields>,
+    pub step: Option<Fields>,
+    pub default: Option<Fields>,
+    pub value: Option<Fields>,
+    pub selector: Option<u8>,
+    pub length: Option<usize>,
+    pub guid: Option<String>,
+    pub info: Option<u8>,
+    pub stalls: Vec<Request>,
+    pub error: Option<u8>,
+    pub ignores_writes: bool,
+    pub rounds_to: Option<std::num::NonZeroU32>,
+    pub write_resets: Vec<String>,
+    pub moves_ms: u64,
+}
+
+/// One number for all the fields of a control, or a number for each.
+#[derive(Clone, Deserialize)]
+#[serde(untagged)]
+pub enum Fields {
+    All(i64),
+    Each(Vec<i64>),
+}

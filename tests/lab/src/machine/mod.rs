@@ -1,0 +1,52 @@
+//! The host's side: boots a guest under QEMU and runs one command in it.
+
+mod job;
+mod kernel;
+mod qemu;
+mod shares;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use job::Job;
+use kernel::{Kernel, SERIES};
+
+/// The arguments of `lab run`.
+#[derive(clap::Args)]
+pub struct Options {
+    /// The series of Debian's kernel to boot
+    #[arg(long, value_parser = SERIES, default_value = "6.12")]
+    kernel: String,
+    /// Boot systemd as process 1 (slower)
+    #[arg(long)]
+    systemd: bool,
+    /// Run this shell script in the guest before systemd or udev starts
+    #[arg(long, value_name = "SCRIPT")]
+    before_boot: Option<PathBuf>,
+    /// Show the guest one more folder, at its own path
+    #[arg(long, value_name = "DIR")]
+    share: Vec<PathBuf>,
+    /// Fail if the guest has not finished after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value_t = 900)]
+    timeout: u64,
+    /// The command and its arguments
+    #[arg(required = true, last = true)]
+    command: Vec<String>,
+}
+
+/// Runs the command in a fresh guest, copies its output to ours, and returns its exit status.
+pub fn run(options: &Options) -> Result<u8> {
+    let kernel = Kernel::cached(&options.kernel)?;
+    let shares = shares::plan(options, &kernel)?;
+    let job = Job::new(options, &kernel, &shares)?;
+    qemu::run(&kernel, &shares, &job, Duration::from_secs(options.timeout))
+}
+
+/// Brings every kernel into the cache.
+pub fn prepare() -> Result<()> {
+    SERIES
+        .iter()
+        .try_for_each(|series| Kernel::cached(series).map(drop))
+}

@@ -1,0 +1,105 @@
+//! Starts QEMU and follows the guest to its end.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+
+use super::shares::Share;
+use super::{Job, Kernel};
+use crate::guest::MARK;
+
+/// The last four options skip work that is slow, or fails at random, under emulation.
+const KERNEL_OPTIONS: &str =
+    "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests no_timer_check tsc=reliable";
+const CONSOLE_LINES: usize = 40;
+
+pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, timeout: Duration) -> Result<u8> {
+    let mut qemu = command(kernel, shares, job)
+        .spawn()
+        .context("cannot start setpriv")?;
+    let result = follow(&mut qemu, job, timeout);
+    qemu.kill()?;
+    qemu.wait()?;
+    result
+}
+
+fn command(kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
+    // setpriv makes QEMU end with us, however we end.
+    let mut qemu = Command::new("setpriv");
+    qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
+        .args(["-accel", "tcg", "-smp", "2", "-m", "2G"])
+        .args(["-nodefaults", "-display", "none", "-no-reboot"])
+        .args([
+            "-chardev",
+            &format!("file,id=console,path={}", escape(&job.console())),
+        ])
+        .args(["-serial", "chardev:console"])
+        .args(["-append", &format!("{KERNEL_OPTIONS} {MARK}")])
+        .arg("-kernel")
+        .arg(kernel.image())
+        .arg("-initrd")
+        .arg(job.initrd())
+        .args(["-virtfs", &virtfs("job", &job.exchange())])
+        .stdin(Stdio::null());
+    for share in shares {
+        qemu.args([
+            "-virtfs",
+            &(virtfs(&share.tag, &share.host) + ",readonly=on"),
+        ]);
+    }
+    qemu
+}
+
+fn virtfs(tag: &str, folder: &Path) -> String {
+    let path = escape(folder);
+    format!("local,path={path},mount_tag={tag},security_model=none,multidevs=remap")
+}
+
+/// A path as the value of one of QEMU's comma-separated options.
+fn escape(path: &Path) -> String {
+    path.to_string_lossy().replace(',', ",,")
+}
+
+fn follow(qemu: &mut Child, job: &Job, timeout: Duration) -> Result<u8> {
+    let start = Instant::now();
+    let mut output = File::open(job.output())?;
+    let mut stdout = io::stdout().lock();
+    loop {
+        // In this order, so that nothing written just before the end is missed.
+        let exited = qemu.try_wait()?.is_some();
+        let status = job.status();
+        io::copy(&mut output, &mut stdout)?;
+        stdout.flush()?;
+        if let Some(status) = status {
+            return Ok(status);
+        }
+        if exited {
+            bail!(
+                "the guest stopped before its command finished{}",
+                console_tail(job)
+            );
+        }
+        if start.elapsed() > timeout {
+            bail!(
+                "the guest did not finish in {timeout:?}{}",
+                console_tail(job)
+            );
+        }
+        thread::sleep(Duration::from_millis(20));
+    }
+}
+
+fn console_tail(job: &Job) -> String {
+    let bytes = fs::read(job.console()).unwrap_or_default();
+    let text = String::from_utf8_lossy(&bytes);
+    let lines: Vec<_> = text.lines().collect();
+    match &lines[lines.len().saturating_sub(CONSOLE_LINES)..] {
+        [] => "; its console is empty".to_owned(),
+        tail => format!("; its console ends with:\n{}", tail.join("\n")),
+    }
+}
