@@ -30,6 +30,11 @@ for user in alice:1500 bob:1501; do
 done
 sed 's/:.*/:*:20000::::::/' etc/passwd >etc/shadow
 
+# The host's file triggers, such as indexing man pages, would take minutes.
+rm -f var/lib/dpkg/triggers/File
+
+rm -f etc/hostname
+hostname lab
 mkdir -p usr/local/bin
 ln -sf "${lab:?}" usr/local/bin/webcam
 [ "${systemd:?}" = true ] || exit 0

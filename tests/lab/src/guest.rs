@@ -41,9 +41,7 @@ impl Module {
         require_guest();
         // A module that is loaded already would ignore the parameters.
         let mut modprobe = Command::new("modprobe");
-        or_panic(output(
-            modprobe.args(["--first-time", name]).args(parameters),
-        ));
+        or_panic(output(modprobe.args(["--first-time", name]).args(parameters)));
         or_panic(settle());
         Self(name.to_owned())
     }
@@ -65,9 +63,7 @@ pub(crate) fn check() -> Result<()> {
 }
 
 pub(crate) fn output(command: &mut Command) -> Result<String> {
-    let output = command
-        .output()
-        .with_context(|| format!("cannot start {command:?}"))?;
+    let output = command.output().with_context(|| format!("cannot start {command:?}"))?;
     let stdout = String::from_utf8_lossy(&output.stdout);
     let stderr = String::from_utf8_lossy(&output.stderr);
     let status = output.status;

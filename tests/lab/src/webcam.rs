@@ -29,9 +29,7 @@ impl Webcam {
     /// The capture node. Panics if the camera unplugged itself before the node was seen.
     #[track_caller]
     pub fn node(&self) -> &str {
-        self.node
-            .as_deref()
-            .expect("the camera left too early to have a node")
+        self.node.as_deref().expect("the camera left too early to have a node")
     }
 
     /// Whether the kernel still sees the camera.
@@ -99,6 +97,18 @@ impl Webcam {
     #[track_caller]
     pub fn unplug_after(&self, transfers: u32) {
         or_panic(self.port.order(Order::UnplugAfter { transfers }));
+    }
+
+    /// Lets the kernel suspend the camera once it has been idle for half a second.
+    pub fn allow_autosuspend(&self) {
+        let delay = self.port.usb_device().join("power/autosuspend_delay_ms");
+        fs::write(delay, "500").expect("the camera is plugged");
+    }
+
+    /// Whether the kernel has suspended the camera.
+    pub fn is_asleep(&self) -> bool {
+        let status = self.port.usb_device().join("power/runtime_status");
+        fs::read(status).expect("the camera is plugged") == b"suspended\n"
     }
 
     /// Pulls the cable, and returns once udev has settled.

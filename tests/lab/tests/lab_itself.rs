@@ -1,5 +1,6 @@
 //! The emulated camera and its faults, as the real driver and `v4l2-ctl` see them.
 
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use lab::{Model, Module, Webcam, sh, wait_until};
@@ -33,18 +34,10 @@ fn a_write_reaches_the_camera_and_forget_undoes_it_behind_the_cache() {
 
 #[test]
 fn four_cameras_are_independent() {
-    let cameras = [
-        (0, "brio"),
-        (1, "c930e"),
-        (2, "kiyo-pro"),
-        (3, "quickcam-pro-9000"),
-    ]
-    .map(|(port, name)| Model::named(name).plug(port));
+    let cameras = [(0, "brio"), (1, "c930e"), (2, "kiyo-pro"), (3, "quickcam-pro-9000")]
+        .map(|(port, name)| Model::named(name).plug(port));
     ctl(&cameras[2], "-c gain=7");
-    assert_eq!(
-        cameras.each_ref().map(|camera| camera.value("gain")),
-        [0, 0, 7, 0]
-    );
+    assert_eq!(cameras.each_ref().map(|camera| camera.value("gain")), [0, 0, 7, 0]);
     assert_eq!(cameras[1].values("led"), [0, 3, 0, 0, 0]);
 }
 
@@ -74,10 +67,7 @@ fn writes_are_refused_ignored_and_rounded() {
 
 #[test]
 fn a_busy_and_slow_camera_takes_the_second_write() {
-    let camera = Model::named("brio")
-        .set("busy_writes", 1)
-        .set("latency_ms", 50)
-        .plug(0);
+    let camera = Model::named("brio").set("busy_writes", 1).set("latency_ms", 50).plug(0);
     camera.clear_log();
     let start = Instant::now();
     assert!(refused(&camera, "-c gain=1").contains("busy"));
@@ -88,14 +78,8 @@ fn a_busy_and_slow_camera_takes_the_second_write() {
 
 #[test]
 fn a_motor_reports_its_old_place_while_it_moves() {
-    let camera = c920()
-        .set("controls.zoom.moves_ms", 3000)
-        .set("controls.zoom.info", 11)
-        .plug(0);
-    assert_eq!(
-        ctl(&camera, "-c zoom_absolute=200 -C zoom_absolute"),
-        "zoom_absolute: 100\n"
-    );
+    let camera = c920().set("controls.zoom.moves_ms", 3000).set("controls.zoom.info", 11).plug(0);
+    assert_eq!(ctl(&camera, "-c zoom_absolute=200 -C zoom_absolute"), "zoom_absolute: 100\n");
     wait_until("the motor to arrive", || {
         ctl(&camera, "-C zoom_absolute") == "zoom_absolute: 200\n"
     });
@@ -104,16 +88,15 @@ fn a_motor_reports_its_old_place_while_it_moves() {
 #[test]
 fn a_hung_camera_times_out_and_recovers() {
     let hung = Model::named("brio").set("hangs", true).plug(0);
-    let mut reader = std::process::Command::new("v4l2-ctl")
+    let mut writer = Command::new("v4l2-ctl")
         .args(["-d", hung.node(), "-c", "gain=3"])
+        .stderr(Stdio::null())
         .spawn()
         .unwrap();
-    wait_until("a transfer to hang", || {
-        hung.log().iter().any(|line| line.ends_with("HANG"))
-    });
+    wait_until("a transfer to hang", || hung.log().iter().any(|line| line.ends_with("HANG")));
     hung.hang(false);
     // It goes on only if the kernel could cancel the transfer.
-    wait_until("v4l2-ctl to end", || reader.try_wait().unwrap().is_some());
+    wait_until("v4l2-ctl to end", || writer.try_wait().unwrap().is_some());
     ctl(&hung, "-c gain=4");
     assert_eq!(hung.value("gain"), 4);
 }
@@ -139,12 +122,7 @@ fn a_stream_resets_controls_and_moves_urbnum() {
     ctl(&camera, "-c gain=9");
     let _stream = camera.stream();
     assert_eq!(camera.value("gain"), 0);
-    let urbs = || {
-        sh("cat /sys/bus/usb/devices/1-1/urbnum")
-            .trim()
-            .parse::<u32>()
-            .unwrap()
-    };
+    let urbs = || sh("cat /sys/bus/usb/devices/1-1/urbnum").trim().parse::<u32>().unwrap();
     let before = urbs();
     wait_until("urbnum to climb", || urbs() > before + 20);
 }
@@ -153,20 +131,10 @@ fn a_stream_resets_controls_and_moves_urbnum() {
 fn the_format_and_rate_are_negotiated() {
     let camera = c920().plug(0);
     let capture = "--stream-mmap --stream-count=2 --stream-to=/tmp/frames";
-    ctl(
-        &camera,
-        &format!("-v width=96,height=72,pixelformat=MJPG -p 15 {capture}"),
-    );
+    ctl(&camera, &format!("-v width=96,height=72,pixelformat=MJPG -p 15 {capture}"));
     assert_eq!(camera.streamed_format(), "MJPG 96x72 15");
-    assert!(
-        std::fs::read("/tmp/frames")
-            .unwrap()
-            .starts_with(&[0xff, 0xd8])
-    );
-    ctl(
-        &camera,
-        &format!("-v width=96,height=72,pixelformat=YUYV -p 30 {capture}"),
-    );
+    assert!(std::fs::read("/tmp/frames").unwrap().starts_with(&[0xff, 0xd8]));
+    ctl(&camera, &format!("-v width=96,height=72,pixelformat=YUYV -p 30 {capture}"));
     assert_eq!(camera.streamed_format(), "YUYV 96x72 30");
     assert_eq!(std::fs::read("/tmp/frames").unwrap().len(), 2 * 96 * 72 * 2);
 }
@@ -183,4 +151,35 @@ fn vivid_loads_and_unloads() {
     assert!(sh("v4l2-ctl -d /dev/video0 --info").contains("vivid"));
     drop(vivid);
     assert_eq!(sh("ls /sys/class/video4linux"), "");
+}
+
+#[test]
+fn vimc_gives_sub_devices_on_the_newer_kernel_only() {
+    if sh("uname -r").starts_with("6.1.") {
+        sh("! modprobe vimc");
+    } else {
+        let _vimc = Module::load("vimc", &[]);
+        assert!(sh("v4l2-ctl -d /dev/v4l-subdev0 --list-ctrls").contains("test_pattern"));
+    }
+}
+
+#[test]
+fn a_camera_sleeps_only_when_allowed_and_the_driver_restores_it() {
+    let camera = c920().plug(0);
+    ctl(&camera, "-c gain=9");
+    // The kernel's usual delay is two seconds.
+    std::thread::sleep(Duration::from_millis(2500));
+    assert!(!camera.is_asleep());
+    camera.allow_autosuspend();
+    wait_until("the camera to sleep", || camera.is_asleep());
+    camera.forget();
+    ctl(&camera, "--info");
+    assert_eq!(camera.value("gain"), 9);
+}
+
+#[test]
+fn the_guest_has_its_users_and_a_system_log() {
+    assert_eq!(sh("id -Gn alice; id -Gn bob"), "alice video\nbob\n");
+    sh("logger -t lab hello");
+    wait_until("the line in the log", || sh("cat /run/syslog").contains("lab: hello"));
 }

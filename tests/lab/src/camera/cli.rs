@@ -63,11 +63,7 @@ impl Verb {
     /// Carries out the command.
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Plug {
-                camera,
-                port,
-                serial,
-            } => plug(&camera, Port::new(port)?, serial),
+            Self::Plug { camera, port, serial } => plug(&camera, Port::new(port)?, serial),
             Self::Unplug { port } => Port::new(port)?.unplug(),
             Self::Forget { port } => Port::new(port)?.order(Order::Forget),
             Self::Value { control, port } => {

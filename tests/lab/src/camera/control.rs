@@ -25,11 +25,7 @@ impl Control {
         };
         for fields in [&spec.min, &spec.max, &spec.step, &spec.default, &spec.value] {
             if let Some(Fields::Each(list)) = fields {
-                ensure!(
-                    list.len() == layout.fields,
-                    "a list must have {} numbers",
-                    layout.fields
-                );
+                ensure!(list.len() == layout.fields, "a list must have {} numbers", layout.fields);
             }
         }
         let mut control = Self {
@@ -81,25 +77,17 @@ impl Control {
             return Err(Stall::INVALID_REQUEST);
         }
         let integer = self.layout.integer;
-        let value: Vec<_> = data
-            .chunks(integer.size())
-            .map(|bytes| integer.decode(bytes))
-            .collect();
+        let value: Vec<_> =
+            data.chunks(integer.size()).map(|bytes| integer.decode(bytes)).collect();
         let ranges = self.min().into_iter().zip(self.max());
-        if ranges
-            .zip(&value)
-            .any(|((min, max), field)| !(min..=max).contains(field))
-        {
+        if ranges.zip(&value).any(|((min, max), field)| !(min..=max).contains(field)) {
             return Err(Stall::OUT_OF_RANGE);
         }
         if !self.spec.ignores_writes {
             let arrival = Instant::now() + Duration::from_millis(self.spec.moves_ms);
             self.moving = Some((self.reported(), arrival));
             let grain = self.spec.rounds_to.map_or(1, |grain| grain.get().into());
-            self.value = value
-                .iter()
-                .map(|field| field - field.rem_euclid(grain))
-                .collect();
+            self.value = value.iter().map(|field| field - field.rem_euclid(grain)).collect();
         }
         Ok(())
     }

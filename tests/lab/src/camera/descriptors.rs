@@ -64,24 +64,9 @@ impl Descriptors {
             Some(string(&spec.product)?),
             spec.serial.as_deref().map(string).transpose()?,
         ];
-        let indexes = [1, 2, 3].map(|i| {
-            if strings[usize::from(i)].is_some() {
-                i
-            } else {
-                0u8
-            }
-        });
+        let indexes = [1, 2, 3].map(|i| if strings[usize::from(i)].is_some() { i } else { 0u8 });
         let class = &[0xef, 2, 1][..];
-        let device = bytes![
-            0x0200u16,
-            class,
-            64u8,
-            vendor,
-            product,
-            0x0100u16,
-            &indexes[..],
-            1u8
-        ];
+        let device = bytes![0x0200u16, class, 64u8, vendor, product, 0x0100u16, &indexes[..], 1u8];
 
         let body = [
             descriptor(ASSOCIATION, &[0, 2, VIDEO_CLASS, 3, 0, 0]),
@@ -101,10 +86,7 @@ impl Descriptors {
         let found = match kind {
             DEVICE => Some(&self.device),
             CONFIGURATION => Some(&self.configuration),
-            STRING => self
-                .strings
-                .get(usize::from(index))
-                .and_then(Option::as_ref),
+            STRING => self.strings.get(usize::from(index)).and_then(Option::as_ref),
             _ => None,
         };
         found.cloned().ok_or(Stall::INVALID_REQUEST)
@@ -114,46 +96,23 @@ impl Descriptors {
 /// A chain from the sensor through the processing unit and the extension units to the output.
 fn control_interface(controls: &[Control], guids: &[&str]) -> Result<Vec<u8>> {
     let (sensor, streaming) = (0x0201u16, 0x0101u16);
-    let mut units = class(
-        2,
-        bytes![
-            TERMINAL,
-            sensor,
-            &[0; 8][..],
-            &bitmap(controls, TERMINAL, 3)[..]
-        ],
-    );
+    let mut units =
+        class(2, bytes![TERMINAL, sensor, &[0; 8][..], &bitmap(controls, TERMINAL, 3)[..]]);
     units.extend(class(
         5,
-        bytes![
-            PROCESSING,
-            TERMINAL,
-            0u16,
-            &bitmap(controls, PROCESSING, 2)[..],
-            0u8
-        ],
+        bytes![PROCESSING, TERMINAL, 0u16, &bitmap(controls, PROCESSING, 2)[..], 0u8],
     ));
     let mut source = PROCESSING;
     for (unit, text) in (FIRST_EXTENSION..).zip(guids) {
         let count = controls.iter().filter(|c| c.layout.unit == unit).count() as u8;
         let bitmap = bitmap(controls, unit, 4);
-        units.extend(class(
-            6,
-            bytes![unit, &guid(text)?[..], count, 1u8, source, &bitmap[..], 0u8],
-        ));
+        units
+            .extend(class(6, bytes![unit, &guid(text)?[..], count, 1u8, source, &bitmap[..], 0u8]));
         source = unit;
     }
     units.extend(class(3, bytes![OUTPUT, streaming, 0u8, source, 0u8]));
-    let header = class(
-        1,
-        bytes![0x0100u16, 13 + units.len() as u16, 48_000_000u32, 1u8, 1u8],
-    );
-    Ok([
-        descriptor(INTERFACE, &[0, 0, 0, VIDEO_CLASS, 1, 0, 0]),
-        header,
-        units,
-    ]
-    .concat())
+    let header = class(1, bytes![0x0100u16, 13 + units.len() as u16, 48_000_000u32, 1u8, 1u8]);
+    Ok([descriptor(INTERFACE, &[0, 0, 0, VIDEO_CLASS, 1, 0, 0]), header, units].concat())
 }
 
 fn streaming_interface() -> Result<Vec<u8>> {
@@ -164,25 +123,12 @@ fn streaming_interface() -> Result<Vec<u8>> {
             Format::Mjpeg => (6, vec![0]),
         };
         let sizes = SIZES.len() as u8;
-        formats.extend(class(
-            subtype,
-            bytes![index, sizes, &details[..], &[1, 0, 0, 0, 0][..]],
-        ));
+        formats.extend(class(subtype, bytes![index, sizes, &details[..], &[1, 0, 0, 0, 0][..]]));
         for (index, size) in (1u8..).zip(SIZES) {
             let (frame, [fast, slow]) = (frame_bytes(size), INTERVALS);
             let bit_rates = bytes![frame * 8 * 15, frame * 8 * 30];
-            let fields = bytes![
-                index,
-                0u8,
-                size.0,
-                size.1,
-                &bit_rates[..],
-                frame,
-                fast,
-                2u8,
-                fast,
-                slow
-            ];
+            let fields =
+                bytes![index, 0u8, size.0, size.1, &bit_rates[..], frame, fast, 2u8, fast, slow];
             formats.extend(class(subtype + 1, fields));
         }
     }
@@ -215,10 +161,7 @@ fn string(text: &str) -> Result<Vec<u8>> {
 /// `bControlSize`, which is at least `size`, and `bmControls`.
 fn bitmap(controls: &[Control], unit: u8, size: usize) -> Vec<u8> {
     let mut map = vec![0; size];
-    for control in controls
-        .iter()
-        .filter(|control| control.layout.unit == unit)
-    {
+    for control in controls.iter().filter(|control| control.layout.unit == unit) {
         let byte = usize::from(control.layout.bit / 8);
         map.resize(map.len().max(byte + 1), 0);
         map[byte] |= 1 << (control.layout.bit % 8);
@@ -228,12 +171,8 @@ fn bitmap(controls: &[Control], unit: u8, size: usize) -> Vec<u8> {
 
 fn guid(text: &str) -> Result<[u8; 16]> {
     let digits = text.replace('-', "");
-    let number = u128::from_str_radix(&digits, 16)
-        .ok()
-        .filter(|_| digits.len() == 32);
-    let mut guid = number
-        .with_context(|| format!("{text} is not a GUID"))?
-        .to_be_bytes();
+    let number = u128::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 32);
+    let mut guid = number.with_context(|| format!("{text} is not a GUID"))?.to_be_bytes();
     // The first three groups travel in little-endian order.
     for group in [0..4, 4..6, 6..8] {
         guid[group].reverse();

@@ -53,21 +53,13 @@ impl Device {
         let mut controls = Vec::new();
         for (name, control) in &spec.controls {
             let guid = control.guid.as_deref().or(spec.extension_guid.as_deref());
-            let unit = (FIRST_EXTENSION..)
-                .zip(&guids)
-                .find(|(_, other)| guid == Some(other));
+            let unit = (FIRST_EXTENSION..).zip(&guids).find(|(_, other)| guid == Some(other));
             let control = Control::new(name, control, unit.map(|(unit, _)| unit));
             controls.push(control.with_context(|| format!("control {name}"))?);
         }
-        let resets = spec
-            .controls
-            .values()
-            .flat_map(|control| &control.write_resets);
+        let resets = spec.controls.values().flat_map(|control| &control.write_resets);
         for name in resets.chain(&spec.stream_resets) {
-            ensure!(
-                spec.controls.contains_key(name),
-                "there is no control {name} to reset"
-            );
+            ensure!(spec.controls.contains_key(name), "there is no control {name} to reset");
         }
 
         fs::write(port.file("log"), "")?;
@@ -102,10 +94,7 @@ impl Device {
             }));
         }
         let address = |control: &Control| (control.layout.unit, control.layout.selector);
-        let control = self
-            .controls
-            .iter()
-            .position(|c| address(c) == (unit, selector));
+        let control = self.controls.iter().position(|c| address(c) == (unit, selector));
         let outcome = match (Request::decode(code), control) {
             (None, _) => Outcome::Answer(Err(Stall::INVALID_REQUEST)),
             (Some((request, _)), _) if interface == STREAMING_INTERFACE => {
@@ -193,10 +182,7 @@ impl Device {
     }
 
     fn reset(&mut self, names: &[String]) {
-        let named = self
-            .controls
-            .iter_mut()
-            .filter(|control| names.contains(&control.name));
+        let named = self.controls.iter_mut().filter(|control| names.contains(&control.name));
         named.for_each(Control::reset);
     }
 
@@ -205,17 +191,12 @@ impl Device {
             let fields: Vec<_> = control.value.iter().map(i64::to_string).collect();
             format!("{} {}\n", control.name, fields.join(","))
         };
-        fs::write(
-            self.port.file("new"),
-            self.controls.iter().map(line).collect::<String>(),
-        )?;
+        fs::write(self.port.file("new"), self.controls.iter().map(line).collect::<String>())?;
         Ok(fs::rename(self.port.file("new"), self.port.file("state"))?)
     }
 
     fn record(&mut self, event: &str) -> Result<()> {
         let now = SystemTime::UNIX_EPOCH.elapsed()?.as_secs_f64();
-        Ok(self
-            .log
-            .write_all(format!("{now:.3} {event}\n").as_bytes())?)
+        Ok(self.log.write_all(format!("{now:.3} {event}\n").as_bytes())?)
     }
 }

@@ -46,17 +46,16 @@ impl Port {
             .stdout(Stdio::null())
             .stderr(File::create(self.file("err"))?)
             .status()?;
-        ensure!(
-            status.success(),
-            "the camera did not start: {}",
-            self.read("err")?.trim_end()
-        );
+        ensure!(status.success(), "the camera did not start: {}", self.read("err")?.trim_end());
 
         let mut node = None;
         wait("uvcvideo to bind", || {
             node = self.capture_node().or(node.take());
-            node.is_some() && self.bound() || !self.occupied()
+            node.is_some() || !self.occupied()
         })?;
+        // The read waits for the device's lock, which uvcvideo holds until it has made every node.
+        // It fails if the camera has gone, and then there is nothing to wait for.
+        let _ = fs::read(self.usb_device().join("bConfigurationValue"));
         settle()?;
         if !self.linked() {
             self.unplug()?;
@@ -89,10 +88,7 @@ impl Port {
             .with_context(|| format!("port {self} has no camera"))?;
         camera.write_all(toml::to_string(&order)?.as_bytes())?;
         camera.shutdown(Shutdown::Write)?;
-        ensure!(
-            io::read_to_string(camera)? == DONE,
-            "the camera on port {self} did not answer"
-        );
+        ensure!(io::read_to_string(camera)? == DONE, "the camera on port {self} did not answer");
         Ok(())
     }
 
@@ -126,21 +122,14 @@ impl Port {
         Some(format!("/dev/{}", node.file_name().display()))
     }
 
-    /// Waits for a driver that is binding to make the rest of its nodes.
-    fn bound(self) -> bool {
-        // Reading this file takes the device's lock, which the kernel holds while a driver binds.
-        fs::read(self.usb_device().join("bConfigurationValue")).is_ok()
-    }
-
     fn linked(self) -> bool {
         let table = fs::read_to_string(format!("{VHCI}/status")).unwrap_or_default();
         let row = table.lines().nth(usize::from(self.0) + 1);
-        row.and_then(|row| row.split_whitespace().nth(2))
-            .is_some_and(|status| status != FREE)
+        row.and_then(|row| row.split_whitespace().nth(2)).is_some_and(|status| status != FREE)
     }
 
-    /// The guest has no other host controller, so this one is bus 1.
-    fn usb_device(self) -> PathBuf {
+    /// The folder in sysfs. The guest has no other host controller, so this one is bus 1.
+    pub fn usb_device(self) -> PathBuf {
         format!("{VHCI}/usb1/1-{}", self.0 + 1).into()
     }
 

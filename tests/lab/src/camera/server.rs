@@ -44,10 +44,7 @@ pub fn serve(port: Port) -> Result<()> {
     nix::unistd::daemon(false, true)?;
     fs::write(port.file("pid"), process::id().to_string())?;
 
-    let server = Server {
-        link,
-        device: Mutex::new(device),
-    };
+    let server = Server { link, device: Mutex::new(device) };
     let (transfers, transfer_queue) = mpsc::channel();
     let (frames, frame_queue) = mpsc::channel();
     thread::scope(|scope| {
@@ -55,14 +52,8 @@ pub fn serve(port: Port) -> Result<()> {
         scope.spawn(|| exit(server.send_frames(frame_queue)));
         scope.spawn(|| exit(server.take_orders(&orders)));
         while let Ok(urb) = server.link.receive() {
-            let queue = if urb.endpoint == 0 {
-                &transfers
-            } else {
-                &frames
-            };
-            queue
-                .send(urb)
-                .expect("a thread ends only with the process");
+            let queue = if urb.endpoint == 0 { &transfers } else { &frames };
+            queue.send(urb).expect("a thread ends only with the process");
         }
         exit(Ok(()))
     })

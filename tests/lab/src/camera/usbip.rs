@@ -32,10 +32,7 @@ pub struct Link {
 
 impl Link {
     pub fn new(socket: UnixStream) -> Self {
-        Self {
-            socket,
-            pending: Mutex::default(),
-        }
+        Self { socket, pending: Mutex::default() }
     }
 
     /// Waits for the next request, and handles cancellations on the way.
@@ -57,14 +54,7 @@ impl Link {
             (&self.socket).read_exact(&mut data)?;
             self.pending().insert(number);
             let (endpoint, setup) = (word(4), header.as_chunks().0[5]);
-            return Ok(Urb {
-                endpoint,
-                setup,
-                data,
-                number,
-                inward,
-                length,
-            });
+            return Ok(Urb { endpoint, setup, data, number, inward, length });
         }
     }
 

@@ -122,13 +122,7 @@ pub fn standard(name: &str) -> Option<Layout> {
         "auto_hue" => (PROCESSING, 0x10, 11, U8, 1),
         _ => return None,
     };
-    Some(Layout {
-        unit,
-        selector,
-        bit,
-        integer,
-        fields,
-    })
+    Some(Layout { unit, selector, bit, integer, fields })
 }
 
 /// The automatic mode above a manual control, and the values of that mode which allow a write.

@@ -90,11 +90,7 @@ fn settings(options: &Options) -> Result<String> {
     for (name, value) in env::vars_os() {
         let name = name.to_string_lossy();
         let is_identifier = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        if is_identifier
-            && PASSED_PREFIXES
-                .iter()
-                .any(|prefix| name.starts_with(prefix))
-        {
+        if is_identifier && PASSED_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
             script += &format!("export {}", assignment(&name, value)?);
         }
     }
@@ -107,8 +103,6 @@ fn assignment(name: &str, value: impl AsRef<OsStr>) -> Result<String> {
 
 fn text(value: impl AsRef<OsStr>) -> Result<String> {
     let value = value.as_ref();
-    let text = value
-        .to_str()
-        .with_context(|| format!("{value:?} is not UTF-8"))?;
+    let text = value.to_str().with_context(|| format!("{value:?} is not UTF-8"))?;
     Ok(text.to_owned())
 }

@@ -46,7 +46,5 @@ pub fn run(options: &Options) -> Result<u8> {
 
 /// Brings every kernel into the cache.
 pub fn prepare() -> Result<()> {
-    SERIES
-        .iter()
-        .try_for_each(|series| Kernel::cached(series).map(drop))
+    SERIES.iter().try_for_each(|series| Kernel::cached(series).map(drop))
 }

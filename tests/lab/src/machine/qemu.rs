@@ -13,15 +13,22 @@ use super::shares::Share;
 use super::{Job, Kernel};
 use crate::guest::MARK;
 
-/// The last four options skip work that is slow, or fails at random, under emulation.
-const KERNEL_OPTIONS: &str =
-    "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests no_timer_check tsc=reliable";
+const KERNEL_OPTIONS: [&str; 6] = [
+    "console=ttyS0 quiet panic=-1",
+    // Work that is slow under emulation.
+    "mitigations=off cryptomgr.notests acpi=noirq rodata=off",
+    // Checks that fail at random on a busy host.
+    "no_timer_check tsc=reliable",
+    // Switches off the two seconds that the kernel waits for a real C920 or C930e.
+    "usbcore.quirks=046d:082d:g,046d:0843:g",
+    // Waking a Logitech camera makes uvcvideo write its controls again, at a time no test chose.
+    "usbcore.autosuspend=-1",
+    MARK,
+];
 const CONSOLE_LINES: usize = 40;
 
 pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, timeout: Duration) -> Result<u8> {
-    let mut qemu = command(kernel, shares, job)
-        .spawn()
-        .context("cannot start setpriv")?;
+    let mut qemu = command(kernel, shares, job).spawn().context("cannot start setpriv")?;
     let result = follow(&mut qemu, job, timeout);
     qemu.kill()?;
     qemu.wait()?;
@@ -34,12 +41,9 @@ fn command(kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
         .args(["-accel", "tcg", "-smp", "2", "-m", "2G"])
         .args(["-nodefaults", "-display", "none", "-no-reboot"])
-        .args([
-            "-chardev",
-            &format!("file,id=console,path={}", escape(&job.console())),
-        ])
+        .args(["-chardev", &format!("file,id=console,path={}", escape(&job.console()))])
         .args(["-serial", "chardev:console"])
-        .args(["-append", &format!("{KERNEL_OPTIONS} {MARK}")])
+        .args(["-append", &KERNEL_OPTIONS.join(" ")])
         .arg("-kernel")
         .arg(kernel.image())
         .arg("-initrd")
@@ -47,10 +51,7 @@ fn command(kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
         .args(["-virtfs", &virtfs("job", &job.exchange())])
         .stdin(Stdio::null());
     for share in shares {
-        qemu.args([
-            "-virtfs",
-            &(virtfs(&share.tag, &share.host) + ",readonly=on"),
-        ]);
+        qemu.args(["-virtfs", &(virtfs(&share.tag, &share.host) + ",readonly=on")]);
     }
     qemu
 }
@@ -79,16 +80,10 @@ fn follow(qemu: &mut Child, job: &Job, timeout: Duration) -> Result<u8> {
             return Ok(status);
         }
         if exited {
-            bail!(
-                "the guest stopped before its command finished{}",
-                console_tail(job)
-            );
+            bail!("the guest stopped before its command finished{}", console_tail(job));
         }
         if start.elapsed() > timeout {
-            bail!(
-                "the guest did not finish in {timeout:?}{}",
-                console_tail(job)
-            );
+            bail!("the guest did not finish in {timeout:?}{}", console_tail(job));
         }
         thread::sleep(Duration::from_millis(20));
     }

@@ -22,11 +22,7 @@ pub fn plan(options: &Options, kernel: &Kernel) -> Result<Vec<Share>> {
     // The program may have been copied away from its source, and not every host has dpkg.
     let project = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
     let optional = [project, "/var/lib/dpkg", "/var/lib/systemd"];
-    folders.extend(
-        optional
-            .iter()
-            .flat_map(|path| Path::new(path).canonicalize()),
-    );
+    folders.extend(optional.iter().flat_map(|path| Path::new(path).canonicalize()));
     folders.extend(program_folder(&env::current_exe()?));
     folders.extend(program_folder(Path::new(&options.command[0])));
     for folder in &options.share {
@@ -35,20 +31,13 @@ pub fn plan(options: &Options, kernel: &Kernel) -> Result<Vec<Share>> {
     }
     folders.remove(Path::new("/"));
 
-    let outermost = folders.iter().filter(|folder| {
-        !folder
-            .ancestors()
-            .skip(1)
-            .any(|above| folders.contains(above))
-    });
+    let outermost = folders
+        .iter()
+        .filter(|folder| !folder.ancestors().skip(1).any(|above| folders.contains(above)));
     let pairs = outermost
         .map(|folder| (folder.clone(), folder.clone()))
         .chain([(kernel.modules(), "/usr/lib/modules".into())]);
-    let share = |(number, (host, guest))| Share {
-        tag: format!("share{number}"),
-        host,
-        guest,
-    };
+    let share = |(number, (host, guest))| Share { tag: format!("share{number}"), host, guest };
     Ok(pairs.enumerate().map(share).collect())
 }
 
