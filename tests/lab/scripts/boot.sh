@@ -31,7 +31,7 @@ if [ "${1-}" != command ]; then
     if [ "${systemd:?}" = true ]; then
         exec /usr/lib/systemd/systemd --unit=lab.service --show-status=error
     fi
-    /.lab/busybox syslogd -O /run/syslog -s 0
+    /.lab/busybox syslogd -O /run/syslog
     /usr/lib/systemd/systemd-udevd --daemon
     udevadm trigger --action=add --subsystem-match=usb --subsystem-match=video4linux
 fi

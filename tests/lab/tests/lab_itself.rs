@@ -118,13 +118,22 @@ fn a_camera_unplugs_itself() {
 
 #[test]
 fn a_stream_resets_controls_and_moves_urbnum() {
-    let camera = c920().set("stream_resets", vec!["gain"]).plug(0);
+    let camera = Model::named("c922").set("stream_resets", vec!["gain"]).plug(0);
     ctl(&camera, "-c gain=9");
     let _stream = camera.stream();
     assert_eq!(camera.value("gain"), 0);
     let urbs = || sh("cat /sys/bus/usb/devices/1-1/urbnum").trim().parse::<u32>().unwrap();
     let before = urbs();
     wait_until("urbnum to climb", || urbs() > before + 20);
+}
+
+#[test]
+fn the_driver_restores_a_c920_after_a_stream_start() {
+    let camera = c920().set("stream_resets", vec!["gain"]).plug(0);
+    ctl(&camera, "-c gain=9");
+    camera.clear_log();
+    let _stream = camera.stream();
+    wait_until("the driver's write", || camera.log() == ["STREAM", "SET_CUR gain 0900"]);
 }
 
 #[test]

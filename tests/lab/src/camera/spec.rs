@@ -11,6 +11,7 @@ pub fn built_in(name: &str) -> Option<&'static str> {
     Some(match name {
         "brio" => include_str!("../../cameras/brio.toml"),
         "c920" => include_str!("../../cameras/c920.toml"),
+        "c922" => include_str!("../../cameras/c922.toml"),
         "c930e" => include_str!("../../cameras/c930e.toml"),
         "kiyo-pro" => include_str!("../../cameras/kiyo-pro.toml"),
         "quickcam-pro-9000" => include_str!("../../cameras/quickcam-pro-9000.toml"),

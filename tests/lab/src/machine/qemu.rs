@@ -19,8 +19,8 @@ const KERNEL_OPTIONS: [&str; 6] = [
     "mitigations=off cryptomgr.notests acpi=noirq rodata=off",
     // Checks that fail at random on a busy host.
     "no_timer_check tsc=reliable",
-    // Switches off the two seconds that the kernel waits for a real C920 or C930e.
-    "usbcore.quirks=046d:082d:g,046d:0843:g",
+    // Switches off the two seconds that the kernel waits for a real C920, C930e or C922.
+    "usbcore.quirks=046d:082d:g,046d:0843:g,046d:085c:g",
     // Waking a Logitech camera makes uvcvideo write its controls again, at a time no test chose.
     "usbcore.autosuspend=-1",
     MARK,
