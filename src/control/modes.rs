@@ -1,0 +1,87 @@
+//! Which controls decide over which others. Drivers do not reliably say, so it is tabled here.
+
+use super::{Control, Flags, Id, State, Value, names};
+
+/// A switch that lets some controls be set by hand only while it has one of the `manual` values.
+#[derive(Debug)]
+pub struct Gate {
+    mode: &'static str,
+    /// The first is the one to suggest.
+    pub manual: &'static [i64],
+    gated: &'static [&'static str],
+}
+
+const fn gate(mode: &'static str, manual: &'static [i64], gated: &'static [&'static str]) -> Gate {
+    Gate { mode, manual, gated }
+}
+
+const GATES: &[Gate] = &[
+    gate("auto_exposure", &[1, 2], &["exposure_time_absolute", "exposure"]),
+    gate("auto_exposure", &[1, 3], &["iris_absolute"]),
+    gate(
+        "white_balance_automatic",
+        &[0],
+        &["white_balance_temperature", "red_balance", "blue_balance"],
+    ),
+    gate("white_balance_auto_preset", &[0], &["red_balance", "blue_balance"]),
+    gate("focus_automatic_continuous", &[0], &["focus_absolute"]),
+    gate("hue_automatic", &[0], &["hue"]),
+    gate("gain_automatic", &[0], &["gain"]),
+    gate("brightness_automatic", &[0], &["brightness"]),
+    gate("chroma_agc", &[0], &["chroma_gain"]),
+    gate("iso_sensitivity_auto", &[0], &["iso_sensitivity"]),
+];
+
+/// A sensor's exposure must fit in a frame, whose length these decide.
+const FRAME_TIMING: &[&str] =
+    &["vertical_blanking", "horizontal_blanking", "link_frequency", "pixel_rate"];
+
+impl Gate {
+    pub fn mode(&self) -> Id {
+        names::known_id(self.mode).expect("gates name standard controls")
+    }
+
+    pub fn blocks(&self, mode: &Value) -> bool {
+        mode.as_int().is_some_and(|mode| !self.manual.contains(&mode))
+    }
+}
+
+pub fn gates_of(id: Id) -> impl Iterator<Item = &'static Gate> {
+    let name = names::standard_name(id);
+    GATES.iter().filter(move |gate| name.is_some_and(|name| gate.gated.contains(&name)))
+}
+
+/// Whether a write to `control` has no effect while the device is in `state`.
+pub fn is_inactive(control: &Control, state: &State) -> bool {
+    control.flags.contains(Flags::INACTIVE)
+        || gates_of(control.id).any(|gate| state.get(&gate.mode()).is_some_and(|m| gate.blocks(m)))
+}
+
+/// Whether `control` must be written before those that it may unlock, reset or re-range.
+pub fn is_mode(control: &Control) -> bool {
+    control.flags.intersects(Flags::UPDATE | Flags::MODIFY_LAYOUT)
+        || names::standard_name(control.id).is_some_and(|name| {
+            FRAME_TIMING.contains(&name) || GATES.iter().any(|gate| gate.mode == name)
+        })
+}
+
+/// Whether a change of `cause` can move the range of `id` in a way that nothing tells ahead.
+pub fn reshapes(cause: Id, id: Id) -> bool {
+    let is_timing = names::standard_name(cause).is_some_and(|name| FRAME_TIMING.contains(&name));
+    let is_exposure =
+        matches!(names::standard_name(id), Some("exposure" | "exposure_time_absolute"));
+    (cause == Id::INPUT && id != cause) || (is_timing && is_exposure)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_name_in_the_tables_is_standard() {
+        let gates = GATES.iter().flat_map(|gate| gate.gated.iter().chain([&gate.mode]));
+        for name in gates.chain(FRAME_TIMING) {
+            assert!(names::known_id(name).is_some(), "{name}");
+        }
+    }
+}

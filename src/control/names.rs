@@ -1,0 +1,53 @@
+//! From any spelling of a control's name to one name, and from that to an id.
+
+use super::standard::{NAMES, RENAMED};
+use super::{Id, vendor};
+
+/// A label as `v4l2-ctl` turns it into a name: "Focus, Absolute" is `focus_absolute`.
+pub fn normalize(label: &str) -> String {
+    let words: Vec<_> =
+        label.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("_").to_ascii_lowercase()
+}
+
+/// The normalized name, in today's spelling.
+pub fn canonical(spelling: &str) -> String {
+    let name = normalize(spelling);
+    RENAMED.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| (*new).to_owned())
+}
+
+/// Where a control of this canonical name usually is. The device has the last word.
+pub fn known_id(name: &str) -> Option<Id> {
+    let standard = NAMES.iter().find(|(_, standard)| *standard == name);
+    standard.map(|(id, _)| Id(*id)).or_else(|| vendor::id_of(name))
+}
+
+pub fn standard_name(id: Id) -> Option<&'static str> {
+    NAMES.binary_search_by_key(&id.0, |(id, _)| *id).ok().map(|index| NAMES[index].1)
+}
+
+pub fn standard_names() -> impl Iterator<Item = &'static str> {
+    NAMES.iter().map(|(_, name)| *name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::standard::{ACTIONS, MOTORS};
+
+    #[test]
+    fn labels_and_old_names_lead_to_todays_name() {
+        for spelling in ["White Balance Temperature, Auto", " WHITE_BALANCE_AUTOMATIC "] {
+            assert_eq!(canonical(spelling), "white_balance_automatic");
+        }
+        assert_eq!(known_id(&canonical("Exposure (Absolute)")), Some(Id(0x009a_0902)));
+    }
+
+    #[test]
+    fn the_tables_agree_with_each_other() {
+        assert!(NAMES.is_sorted_by(|a, b| a.0 < b.0));
+        for name in ACTIONS.iter().chain(MOTORS).chain(RENAMED.iter().map(|(_, new)| new)) {
+            assert_eq!(known_id(name).and_then(standard_name), Some(*name));
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A real device: its V4L2 controls, its vendor controls and its video settings, as one.
+
+use std::io;
+use std::time::Duration;
+
+use super::vendor::VendorControls;
+use super::video::Video;
+use super::{Backoff, Batch, Device, Identity, Listing, Refusal, Result};
+use crate::control::{Control, Id, State, Value};
+use crate::system::interrupt;
+use crate::text::{Fault, cause};
+use crate::v4l2::{Node, Which};
+
+/// Far longer than a run takes, so that a queue of runs gets through.
+const LONGEST_QUEUE: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// A person looks.
+    Read,
+    /// A person writes, and a service that enforces a profile should hear of it.
+    Write,
+    /// Waits this long for its turn and then goes ahead, so that no user can hold it up.
+    Unattended(Duration),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum OpenError {
+    #[error("cannot open it: {}", cause(.0))]
+    Os(#[from] io::Error),
+    #[error("it is busy: another program has held its lock for {} s", LONGEST_QUEUE.as_secs())]
+    Locked,
+    #[error("interrupted before anything was written")]
+    Interrupted,
+}
+
+impl OpenError {
+    /// Whether the device is missing or forbidden, rather than there and refusing.
+    pub fn is_out_of_reach(&self) -> bool {
+        use io::ErrorKind::{NotFound, PermissionDenied};
+        matches!(self, Self::Os(error) if matches!(error.kind(), NotFound | PermissionDenied))
+    }
+
+    pub fn fault(&self) -> Fault {
+        let fault = Fault::new(self.to_string());
+        match self {
+            Self::Os(error) if error.kind() == io::ErrorKind::PermissionDenied => fault
+                .help("join the video group with `sudo usermod -aG video $USER`, and log in again"),
+            _ => fault,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct KernelDevice {
+    node: Node,
+    video: Video,
+    vendor: VendorControls,
+}
+
+impl KernelDevice {
+    /// Opens the device and waits for its turn, which lasts until it is dropped.
+    pub fn open(identity: &Identity, access: Access) -> std::result::Result<Self, OpenError> {
+        let (node, wait) = match access {
+            Access::Write => (Node::open(&identity.node)?, LONGEST_QUEUE),
+            Access::Read => (Node::open_quietly(&identity.node)?, LONGEST_QUEUE),
+            Access::Unattended(wait) => (Node::open_quietly(&identity.node)?, wait),
+        };
+        let mut backoff = Backoff::within(wait);
+        while !node.try_lock() {
+            match (access, backoff.pause()) {
+                _ if interrupt::is_pending() => return Err(OpenError::Interrupted),
+                (_, true) => {}
+                (Access::Unattended(_), false) => break,
+                (_, false) => return Err(OpenError::Locked),
+            }
+        }
+        Ok(Self { vendor: VendorControls::of(identity), ..Self::from(node) })
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.node
+    }
+}
+
+/// A handle that someone else opened: it takes no turn and has no vendor controls.
+impl From<Node> for KernelDevice {
+    fn from(node: Node) -> Self {
+        Self { node, video: Video::default(), vendor: VendorControls::default() }
+    }
+}
+
+impl Device for KernelDevice {
+    fn describe(&mut self, id: Id, assuming: &State) -> Result<Option<Control>> {
+        match id.class() {
+            Id::VIDEO_CLASS => Video::describe(&self.node, id, assuming),
+            Id::VENDOR_CLASS => self.vendor.describe(&self.node, id),
+            _ => self.node.describe(id),
+        }
+    }
+
+    fn list(&mut self) -> Result<Listing> {
+        let mut listing = self.node.list()?;
+        for id in [Id::INPUT].into_iter().chain(self.vendor.ids()) {
+            listing.add(id, self.describe(id, &State::new()))?;
+        }
+        Ok(listing)
+    }
+
+    fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>> {
+        let ids = controls.iter().map(|control| control.id);
+        match controls.first().map(|control| control.id.class()) {
+            Some(Id::VIDEO_CLASS) => ids.map(|id| Video::read(&self.node, id)).collect(),
+            Some(Id::VENDOR_CLASS) => ids.map(|id| self.vendor.read(&self.node, id)).collect(),
+            _ => self.node.get(Which::Current, controls),
+        }
+    }
+
+    fn write(&mut self, batch: &Batch<'_>) -> std::result::Result<(), Refusal> {
+        match batch.first().map(|(control, _)| control.id.class()) {
+            Some(Id::VIDEO_CLASS) => self.video.write(&self.node, batch),
+            Some(Id::VENDOR_CLASS) => {
+                batch.iter().enumerate().try_for_each(|(index, (control, value))| {
+                    let written = self.vendor.write(&self.node, control.id, value);
+                    written.map_err(|error| Refusal { error, culprit: Some(index) })
+                })
+            }
+            _ => self.node.set(Which::Current, batch),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Bounds on what a file or a driver may ask of us. `docs/limits.md` states them for users.
+
+pub const FILE_BYTES: usize = 4 << 20;
+/// Lines plus commas: a count that bounds the parser's memory before it runs.
+pub const FILE_ITEMS: usize = 200_000;
+pub const NESTING: usize = 16;
+pub const PROFILE_FILES: usize = 20_000;
+pub const PROFILE_BYTES: usize = 16 << 20;
+pub const FAULTS_SHOWN: usize = 50;
+
+pub const ARRAY_ELEMENTS: usize = 65_536;
+pub const SNAPSHOT_ELEMENTS: usize = 500_000;
+pub const PAYLOAD_BYTES: usize = 1 << 20;
+pub const CONTROLS: usize = 4_096;
+/// Also bounds the inputs, formats, sizes and rates that a device lists.
+pub const MENU_ITEMS: u32 = 1_024;

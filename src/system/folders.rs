@@ -1,0 +1,52 @@
+//! Where files live.
+
+use std::env;
+use std::fs::{self, DirBuilder, Permissions};
+use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use crate::text::{Fault, cause};
+
+/// From the lowest precedence to the highest.
+pub const SYSTEM_PROFILES: [&str; 4] = [
+    "/usr/lib/v4l2-profile/profiles",
+    "/usr/local/lib/v4l2-profile/profiles",
+    ADMIN_PROFILES,
+    "/run/v4l2-profile/profiles",
+];
+pub const ADMIN_PROFILES: &str = "/etc/v4l2-profile/profiles";
+pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
+/// Where root's unattended runs leave word for the users' services.
+pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
+
+/// None for root, who never reads what an environment variable points to.
+fn user_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
+    let given = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    given.or_else(|| Some(env::home_dir()?.join(in_home))).filter(|_| !super::is_root())
+}
+
+pub fn user_config() -> Option<PathBuf> {
+    user_folder("XDG_CONFIG_HOME", ".config")
+}
+
+pub fn user_profiles() -> Option<PathBuf> {
+    Some(user_config()?.join("v4l2-profile/profiles"))
+}
+
+pub fn user_state() -> Option<PathBuf> {
+    Some(user_folder("XDG_STATE_HOME", ".local/state")?.join("v4l2-profile"))
+}
+
+/// Makes `folder` and its parents readable by all and writable by their owner, whatever the umask.
+pub fn create(folder: &Path) -> Result<(), Fault> {
+    let missing: Vec<_> = folder
+        .ancestors()
+        .take_while(|path| !path.as_os_str().is_empty() && !path.exists())
+        .collect();
+    missing.into_iter().rev().try_for_each(|path| {
+        let made = DirBuilder::new().mode(0o755).recursive(true).create(path);
+        made.and_then(|()| fs::set_permissions(path, Permissions::from_mode(0o755))).map_err(
+            |error| Fault::new(format!("cannot make {}: {}", path.display(), cause(&error))),
+        )
+    })
+}
