@@ -1,0 +1,157 @@
+//! Profiles: how they are read, matched, layered and written. Nothing here talks to a device.
+
+pub mod edit;
+mod library;
+mod matcher;
+mod merge;
+mod parse;
+pub mod pattern;
+pub mod render;
+mod syntax;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use library::{Folder, Library};
+pub use matcher::{MatchKey, Matcher};
+pub use merge::{Selection, winners};
+pub use parse::{NO_PRESET, preset_name};
+
+use crate::control::{Id, Literal, names};
+use crate::text::{Fault, Faults, Place, Source};
+
+/// The newest version of the file format, which is the one that we write.
+pub const FORMAT: i64 = 1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Profile {
+    pub source: Arc<Source>,
+    /// Without one, the profile serves only a device that is named on the command line.
+    pub matcher: Option<Matcher>,
+    /// `[video]` and `[controls]`.
+    pub settings: Vec<Setting>,
+    pub presets: BTreeMap<String, Vec<Setting>>,
+    pub is_snapshot: bool,
+}
+
+impl Profile {
+    pub fn read(path: &Path) -> Result<Self, Faults> {
+        Self::parse(&Source::read(path)?)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.source.path
+    }
+
+    /// Those of every preset too.
+    pub fn all_settings(&self) -> impl Iterator<Item = &Setting> {
+        self.settings.iter().chain(self.presets.values().flatten())
+    }
+}
+
+/// When a value is written again. Each choice includes the ones before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reapply {
+    OnPlug,
+    #[default]
+    OnStream,
+    Always,
+}
+
+/// What a file says about all of its values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Policy {
+    pub reapply: Reapply,
+    pub skip_missing: bool,
+}
+
+/// One wanted value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setting {
+    pub key: Key,
+    pub literal: Literal,
+    pub policy: Policy,
+    /// None for a value from the command line.
+    pub origin: Option<Origin>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Origin {
+    /// The key as the file has it.
+    pub spelling: String,
+    pub key: Place,
+    pub value: Place,
+    pub in_preset: bool,
+}
+
+impl Setting {
+    pub fn new(key: Key, literal: Literal) -> Self {
+        Self { key, literal, policy: Policy::default(), origin: None }
+    }
+
+    pub fn place(&self) -> Option<&Place> {
+        self.origin.as_ref().map(|origin| &origin.key)
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.place().map(|place| place.source.path.as_path())
+    }
+
+    /// Points `fault` at this setting's key.
+    pub fn blame(&self, fault: Fault) -> Fault {
+        Fault { place: self.place().cloned(), ..fault }
+    }
+
+    pub fn blame_value(&self, fault: Fault) -> Fault {
+        Fault { place: self.origin.as_ref().map(|origin| origin.value.clone()), ..fault }
+    }
+
+    pub fn is_video(&self) -> bool {
+        matches!(self.key, Key::Id(id) if id.class() == Id::VIDEO_CLASS)
+    }
+}
+
+/// How a setting names its control.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Key {
+    Id(Id),
+    /// In its canonical spelling.
+    Name(String),
+}
+
+impl Key {
+    /// None if `spelling` has no letter or digit.
+    pub fn parse(spelling: &str) -> Option<Self> {
+        let name = names::canonical(spelling);
+        let decimal = || name.parse().ok().map(Id).filter(|id| id.0 >= Id::USER_CLASS);
+        match Id::parse(&name).or_else(decimal) {
+            Some(id) if id.is_v4l2() => Some(Self::Id(id)),
+            _ => (!name.is_empty()).then_some(Self::Name(name)),
+        }
+    }
+
+    /// The same for every way to name a control, as far as that is known with no device.
+    pub fn usual(&self) -> Self {
+        self.usual_id().map_or_else(|| self.clone(), Self::Id)
+    }
+
+    pub fn usual_id(&self) -> Option<Id> {
+        match self {
+            Self::Id(id) => Some(*id),
+            Self::Name(name) => names::known_id(name),
+        }
+    }
+}
+
+impl std::fmt::Display for Key {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Name(name) => f.write_str(&crate::text::shortened(name)),
+            Self::Id(id) => match crate::control::video::KEYS.iter().find(|(_, key)| key == id) {
+                Some((name, _)) => f.write_str(name),
+                None => id.fmt(f),
+            },
+        }
+    }
+}

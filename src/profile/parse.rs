@@ -1,0 +1,301 @@
+//! From TOML to a profile, collecting every fault on the way.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, syntax};
+use crate::control::{Id, Literal, names, video};
+use crate::limits;
+use crate::text::{Fault, Faults, Place, Source, closest, listed, quoted, shortened};
+
+/// What `--preset` takes to go back to `[controls]` alone.
+pub const NO_PRESET: &str = "none";
+
+const TOP_KEYS: [&str; 8] =
+    ["format", "reapply", "missing", "match", "controls", "presets", "video", "captured"];
+const REAPPLY: [(&str, Reapply); 3] =
+    [("on-plug", Reapply::OnPlug), ("on-stream", Reapply::OnStream), ("always", Reapply::Always)];
+const MISSING: [(&str, bool); 2] = [("error", false), ("skip", true)];
+
+/// Case and outer spaces do not tell presets apart.
+pub fn preset_name(spelling: &str) -> String {
+    spelling.trim().to_lowercase()
+}
+
+type Item<'a> = Spanned<DeValue<'a>>;
+
+/// A key and its value.
+#[derive(Clone)]
+struct Pair<'a> {
+    spelling: &'a str,
+    span: Range<usize>,
+    value: &'a Item<'a>,
+}
+
+fn pairs<'a>(table: &'a DeTable<'a>) -> Vec<Pair<'a>> {
+    let pair = |(key, value): (&'a Spanned<std::borrow::Cow<'a, str>>, _)| Pair {
+        spelling: key.get_ref(),
+        span: key.span(),
+        value,
+    };
+    let mut pairs: Vec<_> = table.iter().map(pair).collect();
+    pairs.sort_by_key(|pair| pair.span.start);
+    pairs
+}
+
+impl Profile {
+    pub fn parse(source: &Arc<Source>) -> Result<Self, Faults> {
+        let (document, syntax_faults) = syntax::parse(source);
+        let mut reader = Reader { source, policy: Policy::default(), faults: Faults::default() };
+        // A newer file may be wrong in any way by our rules; only its version is worth telling.
+        reader.require_known_format(&document)?;
+        syntax_faults.or(())?;
+
+        let top = reader.known_keys(pairs(&document), &TOP_KEYS, "table or key");
+        reader.policy = Policy {
+            reapply: top
+                .get("reapply")
+                .and_then(|pair| reader.choice(pair, &REAPPLY))
+                .unwrap_or_default(),
+            skip_missing: top
+                .get("missing")
+                .and_then(|pair| reader.choice(pair, &MISSING))
+                .unwrap_or_default(),
+        };
+        let mut settings = reader.video(top.get("video"));
+        settings.extend(reader.controls(top.get("controls"), false));
+        let profile = Self {
+            source: Arc::clone(source),
+            matcher: reader.matcher(top.get("match")),
+            settings,
+            presets: reader.presets(top.get("presets")),
+            is_snapshot: top.contains_key("captured"),
+        };
+        reader.faults.or(profile)
+    }
+}
+
+struct Reader<'s> {
+    source: &'s Arc<Source>,
+    policy: Policy,
+    faults: Faults,
+}
+
+impl Reader<'_> {
+    fn refuse<T>(&mut self, span: Range<usize>, fault: Fault) -> Option<T> {
+        self.faults.keep(Err(fault.at(&Place::new(self.source, span))))
+    }
+
+    fn require_known_format(&mut self, document: &DeTable<'_>) -> Result<(), Faults> {
+        for pair in
+            pairs(document).iter().filter(|pair| names::normalize(pair.spelling) == "format")
+        {
+            let fault = match self.literal(pair.value, 0).and_then(|literal| literal.as_int()) {
+                Some(1..=FORMAT) => continue,
+                Some(newer @ FORMAT..) => Fault::new(format!(
+                    "format {newer} is newer than this v4l2-profile, which reads format {FORMAT}"
+                ))
+                .help("upgrade v4l2-profile"),
+                _ => Fault::new("format is the version of the file format")
+                    .help(format!("write  format = {FORMAT}")),
+            };
+            return Err(fault.at(&Place::new(self.source, pair.value.span())).into());
+        }
+        Ok(())
+    }
+
+    fn table<'a>(&mut self, pair: Option<&Pair<'a>>) -> Vec<Pair<'a>> {
+        let Some(pair) = pair else { return Vec::new() };
+        let table = pair.value.get_ref().as_table().or_else(|| {
+            let fault = Fault::new(format!("{} must be a table", quoted(&shortened(pair.spelling))));
+            self.refuse(pair.span.clone(), fault.help("start it with its name in one pair of brackets, such as [controls] or [presets.night]"))
+        });
+        table.map(pairs).unwrap_or_default()
+    }
+
+    /// Keeps `pair` under `key`, unless another spelling of the same key came before.
+    fn once<'a, K: Ord>(
+        &mut self,
+        seen: &mut BTreeMap<K, Pair<'a>>,
+        key: K,
+        pair: &Pair<'a>,
+    ) -> Option<()> {
+        let first = seen.entry(key).or_insert_with(|| pair.clone());
+        if first.span == pair.span {
+            return Some(());
+        }
+        let (first, second) = (shortened(first.spelling), shortened(pair.spelling));
+        let fault = Fault::new(format!(
+            "{second} and {first} are two spellings of the same thing, so it is given twice"
+        ));
+        self.refuse(pair.span.clone(), fault.help("keep one of the two"))
+    }
+
+    fn known_keys<'a>(
+        &mut self,
+        pairs: Vec<Pair<'a>>,
+        known: &[&'static str],
+        what: &str,
+    ) -> BTreeMap<&'static str, Pair<'a>> {
+        let mut found = BTreeMap::new();
+        for pair in pairs {
+            let name = names::normalize(pair.spelling);
+            if let Some(key) = known.iter().find(|key| **key == name) {
+                self.once(&mut found, *key, &pair);
+                continue;
+            }
+            let help = match closest(&name, known.iter().copied()) {
+                _ if names::known_id(&names::canonical(&name)).is_some() => {
+                    "controls go under [controls]".into()
+                }
+                Some(likely) => format!("did you mean {likely}?"),
+                None => format!("the choices are {}", listed(known)),
+            };
+            let fault = Fault::new(format!("unknown {what} {}", quoted(&shortened(pair.spelling))));
+            self.refuse::<()>(pair.span, fault.help(help));
+        }
+        found
+    }
+
+    fn choice<T: Copy>(&mut self, pair: &Pair<'_>, choices: &[(&str, T)]) -> Option<T> {
+        let literal = self.literal(pair.value, 0)?;
+        let given = literal.as_text().map(names::normalize);
+        let chosen = choices.iter().find(|(word, _)| Some(names::normalize(word)) == given);
+        chosen.map(|(_, value)| *value).or_else(|| {
+            let fault = Fault::new(format!(
+                "{} cannot be {}",
+                pair.spelling,
+                shortened(&literal.to_string())
+            ));
+            let words = listed(choices.iter().map(|(word, _)| quoted(word)));
+            self.refuse(pair.value.span(), fault.help(format!("the choices are {words}")))
+        })
+    }
+
+    fn literal(&mut self, item: &Item<'_>, depth: usize) -> Option<Literal> {
+        let fault = match item.get_ref() {
+            _ if depth > limits::NESTING => Fault::new(format!(
+                "this is nested more deeply than the limit of {}",
+                limits::NESTING
+            )),
+            DeValue::Boolean(truth) => return Some(Literal::Bool(*truth)),
+            DeValue::Integer(number) => {
+                match i64::from_str_radix(number.as_str(), number.radix()) {
+                    Ok(number) => return Some(Literal::Int(number)),
+                    Err(_) => Fault::new("this number does not fit in 64 bits"),
+                }
+            }
+            DeValue::Float(number) => {
+                return Some(Literal::Float(number.as_str().parse().unwrap_or(f64::NAN)));
+            }
+            DeValue::String(text)
+                if !text.is_ascii() && self.source.is_guessed_at(item.span().start) =>
+            {
+                Fault::new("this text is not UTF-8, so its letters are in doubt")
+                    .help("save the file as UTF-8")
+            }
+            DeValue::String(text) => return Some(Literal::Text(text.to_string())),
+            DeValue::Datetime(_) => {
+                Fault::new("TOML reads this as a date or a time").help("put it in quotes")
+            }
+            DeValue::Array(items) if items.len() > limits::ARRAY_ELEMENTS => Fault::new(format!(
+                "this array is longer than the limit of {}",
+                limits::ARRAY_ELEMENTS
+            )),
+            DeValue::Array(items) => {
+                return items
+                    .iter()
+                    .map(|item| self.literal(item, depth + 1))
+                    .collect::<Option<_>>()
+                    .map(Literal::Array);
+            }
+            DeValue::Table(table) => {
+                let field = |pair: Pair<'_>| {
+                    Some((pair.spelling.to_owned(), self.literal(pair.value, depth + 1)?))
+                };
+                return pairs(table)
+                    .into_iter()
+                    .map(field)
+                    .collect::<Option<_>>()
+                    .map(Literal::Table);
+            }
+        };
+        self.refuse(item.span(), fault)
+    }
+
+    fn setting(&mut self, key: Key, pair: &Pair<'_>, in_preset: bool) -> Option<Setting> {
+        let place = |span| Place::new(self.source, span);
+        let (spelling, at, value) =
+            (pair.spelling.to_owned(), place(pair.span.clone()), place(pair.value.span()));
+        let origin = Some(Origin { spelling, key: at, value, in_preset });
+        Some(Setting { key, literal: self.literal(pair.value, 0)?, policy: self.policy, origin })
+    }
+
+    fn control_key(&mut self, pair: &Pair<'_>) -> Option<Key> {
+        let fault = match Key::parse(pair.spelling) {
+            Some(Key::Name(name)) if name == "reapply" || name == "missing" => {
+                Fault::new(format!("{name} is no control")).help("move it above the first [table]")
+            }
+            None => Fault::new("this is no control's name").help("use the control's id"),
+            key => return key,
+        };
+        self.refuse(pair.span.clone(), fault)
+    }
+
+    fn controls(&mut self, table: Option<&Pair<'_>>, in_preset: bool) -> Vec<Setting> {
+        let (pairs, mut seen) = (self.table(table), BTreeMap::new());
+        let settings = pairs.iter().filter_map(|pair| {
+            let key = self.control_key(pair)?;
+            self.once(&mut seen, key.usual(), pair)?;
+            self.setting(key, pair, in_preset)
+        });
+        settings.collect()
+    }
+
+    fn video(&mut self, table: Option<&Pair<'_>>) -> Vec<Setting> {
+        let pairs = self.table(table);
+        let found = self.known_keys(pairs, &video::KEYS.map(|(key, _)| key), "key in [video]");
+        let setting = |(key, id): (&str, Id)| self.setting(Key::Id(id), found.get(key)?, false);
+        video::KEYS.into_iter().filter_map(setting).collect()
+    }
+
+    fn presets(&mut self, table: Option<&Pair<'_>>) -> BTreeMap<String, Vec<Setting>> {
+        let mut named = BTreeMap::new();
+        for pair in self.table(table) {
+            let name = preset_name(pair.spelling);
+            if name.is_empty() || name == NO_PRESET {
+                let fault = Fault::new(format!("a preset cannot be called {}", quoted(&name)));
+                self.refuse::<()>(
+                    pair.span,
+                    fault.help("choose another name; `--preset none` means no preset"),
+                );
+            } else {
+                self.once(&mut named, name, &pair);
+            }
+        }
+        named.into_iter().map(|(name, pair)| (name, self.controls(Some(&pair), true))).collect()
+    }
+
+    fn matcher(&mut self, table: Option<&Pair<'_>>) -> Option<Matcher> {
+        let pairs = self.table(table);
+        let found = self.known_keys(pairs, &MatchKey::ALL.map(MatchKey::name), "key in [match]");
+        let mut matcher = Matcher::default();
+        for (key, pair) in
+            MatchKey::ALL.into_iter().filter_map(|key| Some((key, found.get(key.name())?)))
+        {
+            if let Some(Err(fault)) =
+                self.literal(pair.value, 0).map(|literal| matcher.require(key, &literal))
+            {
+                self.refuse::<()>(pair.value.span(), fault);
+            }
+        }
+        (!found.is_empty()).then_some(matcher)
+    }
+}
+
+#[cfg(test)]
+mod tests;

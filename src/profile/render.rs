@@ -1,0 +1,60 @@
+//! Writes profiles as text that people will read and edit.
+
+use super::{FORMAT, MatchKey, Matcher};
+use crate::text::{printable, quoted, toml_key};
+
+/// `key = value  # note`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Line {
+    pub key: String,
+    /// As TOML.
+    pub value: String,
+    pub note: Option<String>,
+    /// There for the record only.
+    pub is_commented_out: bool,
+}
+
+impl Line {
+    pub fn new(key: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { key: key.into(), value: value.into(), ..Self::default() }
+    }
+
+    fn assignment(&self) -> String {
+        let mark = if self.is_commented_out { "# " } else { "" };
+        format!("{mark}{} = {}", toml_key(&self.key), self.value)
+    }
+}
+
+/// The comment and the version with which every file that we write begins.
+pub fn preamble(comment: &str) -> String {
+    let comment: String = comment.lines().map(|line| format!("# {}\n", printable(line))).collect();
+    format!("{comment}format = {FORMAT}\n")
+}
+
+/// A table with its notes aligned, after an empty line. `path` is such as `["presets", "night"]`.
+pub fn table(path: &[&str], lines: &[Line]) -> String {
+    const WIDEST_ALIGNED: usize = 48;
+    let widths = lines.iter().map(|line| line.assignment().chars().count());
+    let width = widths.filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);
+    let mut text =
+        format!("\n[{}]\n", path.iter().map(|key| toml_key(key)).collect::<Vec<_>>().join("."));
+    for line in lines {
+        text += &match &line.note {
+            Some(note) => format!("{:width$}  # {}\n", line.assignment(), printable(note)),
+            None => format!("{}\n", line.assignment()),
+        };
+    }
+    text
+}
+
+pub fn match_table(matcher: &Matcher) -> String {
+    let line = |(key, patterns): &(MatchKey, Vec<String>)| {
+        let spell = |pattern: &String| match pattern.parse::<u8>() {
+            Ok(number) if *key == MatchKey::Interface => number.to_string(),
+            _ => quoted(pattern),
+        };
+        let values = patterns.iter().map(spell).collect::<Vec<_>>().join(", ");
+        Line::new(key.name(), if patterns.len() == 1 { values } else { format!("[{values}]") })
+    };
+    table(&["match"], &matcher.rules().iter().map(line).collect::<Vec<_>>())
+}

@@ -1,0 +1,68 @@
+//! From text to TOML, with the slips that people make explained in their own terms.
+
+use std::sync::Arc;
+
+use toml::de::DeTable;
+
+use crate::text::{Fault, Faults, Place, Source, quoted, shortened};
+
+/// As much of the document as could be read, and one fault for each line that could not.
+pub fn parse(source: &Arc<Source>) -> (DeTable<'_>, Faults) {
+    let (table, mut errors) = DeTable::parse_recoverable(&source.text);
+    errors.sort_by_key(|error| error.span().map(|span| span.start));
+    let (mut faults, mut next_line) = (Vec::new(), 0);
+    for error in errors {
+        let place = Place::new(source, error.span().unwrap_or(0..0));
+        if place.span.start < next_line {
+            continue;
+        }
+        let (line, within) = place.excerpt();
+        next_line = place.span.start - within.start + line.len() + 1;
+        faults.push(explain(line, error.message()).at(&place));
+    }
+    (table.into_inner(), Faults(faults))
+}
+
+fn explain(line: &str, message: &str) -> Fault {
+    let line = line.split(" #").next().unwrap_or(line);
+    let (key, value) =
+        line.split_once('=').map_or((line.trim(), None), |(k, v)| (k.trim(), Some(v.trim())));
+    let is_odd_space =
+        |c: char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+    let is_bare = |text: &str| !text.starts_with(['"', '\'', '[', '{']);
+    let (short_key, short_value) = (shortened(key), shortened(value.unwrap_or_default()));
+    let (message, help) = match value {
+        _ if message.contains("duplicate") => ("this is given twice", "keep one of the two".into()),
+        _ if message.contains("recurs") => {
+            ("this is nested too deeply", "no value needs that".into())
+        }
+        _ if line.contains(['“', '”', '„', '‘', '’', '«', '»']) => {
+            ("curly quotes are not TOML's quotes", "retype them as straight quotes: \"".into())
+        }
+        _ if line.contains(is_odd_space) => {
+            ("this line has a non-breaking or invisible space", "retype its spaces".into())
+        }
+        None if is_bare(key) => {
+            ("this line has no `=`", "a setting is written  name = value".into())
+        }
+        Some(_) if is_bare(key) && key.contains([' ', ',', '(']) => (
+            "a name with spaces or commas needs quotes",
+            format!("write  {} = {short_value}", quoted(&short_key)),
+        ),
+        Some("") => ("this setting has no value", "give one, or remove the line".into()),
+        Some(value)
+            if ["true", "false"].contains(&value.to_lowercase().as_str())
+                && value.contains(char::is_uppercase) =>
+        {
+            (
+                "true and false are written in lower case",
+                format!("write  {short_key} = {}", value.to_lowercase()),
+            )
+        }
+        Some(value) if is_bare(value) && toml::de::DeValue::parse(value).is_err() => {
+            ("this value needs quotes", format!("write  {short_key} = {}", quoted(&short_value)))
+        }
+        _ => return Fault::new(format!("this is not TOML: {message}")),
+    };
+    Fault::new(message).help(help)
+}

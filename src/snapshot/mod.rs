@@ -1,0 +1,83 @@
+//! A device's state as a profile, and a snapshot as a stand-in for its device.
+
+mod captured;
+mod save;
+
+use std::collections::BTreeMap;
+
+pub use captured::{parse, read};
+pub use save::{Saving, save};
+
+use crate::control::{Control, Id, Kind, Value, names};
+use crate::device::{Reading, Recording};
+use crate::profile::render::{self, Line};
+use crate::profile::{Key, Matcher};
+
+/// A snapshot. It holds no time and no node name, so the same state gives the same bytes.
+pub fn render(recording: &Recording, matcher: Option<&Matcher>, comment: &str) -> String {
+    let (input, controls) = lines(recording);
+    let mut text = render::preamble(comment);
+    text.extend(matcher.map(render::match_table));
+    text.extend(input.map(|(_, line)| render::table(&["video"], &[line])));
+    let controls: Vec<_> = controls.into_iter().map(|(_, line)| line).collect();
+    text + &render::table(&["controls"], &controls) + &captured::render(recording)
+}
+
+type Lines<'a> = Vec<(&'a Reading, Line)>;
+
+/// The line for the input, where there is a choice of one, and those for the controls.
+fn lines(recording: &Recording) -> (Option<(&Reading, Line)>, Lines<'_>) {
+    let line = |(reading, key): (&Reading, String)| {
+        let (control, value) = (&reading.control, reading.value.as_ref()?);
+        let obstacle = obstacle(recording, control, value);
+        let note = obstacle.map_or_else(|| note(control), |why| format!("not restored: {why}"));
+        Some(Line {
+            key,
+            value: control.spell(value),
+            note: Some(note),
+            is_commented_out: obstacle.is_some(),
+        })
+    };
+    let all = keys(recording).filter_map(|(reading, key)| Some((reading, line((reading, key))?)));
+    let (input, controls): (Lines<'_>, _) =
+        all.partition(|(reading, _)| reading.control.id == Id::INPUT);
+    (input.into_iter().find(|(reading, _)| reading.control.menu.len() > 1), controls)
+}
+
+/// The key by which a profile finds each control: its name, or its id if the name will not do.
+pub fn keys(recording: &Recording) -> impl Iterator<Item = (&Reading, String)> {
+    let mut namesakes = BTreeMap::<_, usize>::new();
+    for reading in recording.readings.iter().filter(|reading| reading.control.id != Id::INPUT) {
+        *namesakes.entry(names::canonical(&reading.control.label)).or_default() += 1;
+    }
+    recording.readings.iter().map(move |reading| {
+        let (id, name) = (reading.control.id, reading.control.name());
+        let will_do = matches!(Key::parse(&name), Some(Key::Name(name))
+            if namesakes.get(&name) == Some(&1) && name != "reapply" && name != "missing");
+        (reading, if will_do || !id.is_v4l2() { name } else { id.to_string() })
+    })
+}
+
+/// Why `value` is not one to write back, if it is not.
+pub fn obstacle(recording: &Recording, control: &Control, value: &Value) -> Option<&'static str> {
+    let is_ambiguous = || {
+        let namesake = |other: &&Reading| other.control.name() == control.name();
+        control.id.class() == Id::UNNUMBERED_CLASS
+            && recording.readings.iter().filter(namesake).count() > 1
+    };
+    (recording.is_inactive(control).then_some("inactive in this mode"))
+        .or(control.why_not_state())
+        .or_else(|| (!control.admits(value)).then_some("outside its own range"))
+        .or_else(|| is_ambiguous().then_some("its name is not unique, and its id is not known"))
+}
+
+/// The range and the default, for a comment.
+fn note(control: &Control) -> String {
+    let range = (control.kind != Kind::Boolean).then(|| control.expectation());
+    let default = control.default.as_ref().map(|default| {
+        let caveat = if control.admits(default) { "" } else { " (outside its own range)" };
+        format!("default {}{caveat}", control.show(default))
+    });
+    let note = range.into_iter().chain(default).collect::<Vec<_>>().join("; ");
+    if note.is_empty() { control.expectation() } else { note }
+}

@@ -1,0 +1,82 @@
+//! Makes a device's present state the text of its profile.
+
+use super::{lines, note};
+use crate::control::{Control, Id, names};
+use crate::device::{Reading, Recording};
+use crate::profile::edit::{self, Changes};
+use crate::profile::render::{self, Line};
+use crate::profile::{Key, Matcher, Profile, Setting};
+use crate::text::Fault;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Saving<'a> {
+    pub matcher: &'a Matcher,
+    /// The file that is there already.
+    pub old: Option<&'a Profile>,
+    pub preset: Option<&'a str>,
+    pub only_changed: bool,
+}
+
+/// The new text of the profile, and the controls that were saved in it.
+pub fn save<'a>(
+    recording: &'a Recording,
+    saving: Saving<'_>,
+) -> Result<(String, Vec<&'a Reading>), Fault> {
+    let (input, mut controls) = lines(recording);
+    controls.retain(|(reading, line)| {
+        !line.is_commented_out && !(saving.only_changed && reading.value == reading.control.default)
+    });
+    let input: Vec<_> = input.into_iter().filter(|_| saving.preset.is_none()).collect();
+    let path = saving.preset.map_or(vec!["controls"], |name| vec!["presets", name]);
+    let saved = controls.iter().map(|(reading, _)| *reading).collect();
+
+    let Some(old) = saving.old else {
+        let table = |path: &[&str], lines: &[(&Reading, Line)]| {
+            render::table(path, &lines.iter().map(|(_, line)| line.clone()).collect::<Vec<_>>())
+        };
+        let mut text =
+            render::preamble("Made by `v4l2-profile save`. Saving again keeps your comments.");
+        text += &render::match_table(saving.matcher);
+        text.extend((!input.is_empty()).then(|| table(&["video"], &input)));
+        return Ok((text + &table(&path, &controls), saved));
+    };
+    let (old_input, old_controls): (Vec<_>, _) = match saving.preset {
+        Some(name) => (Vec::new(), old.presets.get(name).into_iter().flatten().collect()),
+        None => old.settings.iter().partition(|setting| setting.is_video()),
+    };
+    let tables = [
+        (vec!["video"], changes(recording, &old_input, &input)),
+        (path, changes(recording, &old_controls, &controls)),
+    ];
+    let mut text = edit::apply(old, &tables)?;
+    text.extend(old.matcher.is_none().then(|| render::match_table(saving.matcher)));
+    Ok((text, saved))
+}
+
+/// Lines about what this device lacks or cannot tell, such as write-only controls, stay as they are.
+fn changes(recording: &Recording, old: &[&Setting], new: &[(&Reading, Line)]) -> Changes {
+    let is_about = |setting: &Setting, control: &Control| match &setting.key {
+        Key::Id(id) => *id == control.id,
+        Key::Name(name) => control.id != Id::INPUT && *name == names::canonical(&control.label),
+    };
+    let mut changes = Changes::default();
+    for (setting, origin) in
+        old.iter().filter_map(|setting| Some((setting, setting.origin.as_ref()?)))
+    {
+        let mut readings =
+            recording.readings.iter().filter(|reading| is_about(setting, &reading.control));
+        let Some(Reading { control, value: Some(value) }) = readings.next() else { continue };
+        let key = origin.spelling.clone();
+        match new.iter().find(|(reading, _)| reading.control.id == control.id) {
+            Some(_) if control.interpret(&setting.literal) == Ok((value.clone(), None)) => {}
+            Some((_, line)) => changes.replace.push(Line { key, ..line.clone() }),
+            None if setting.is_video()
+                || (control.why_not_state().is_some() && !recording.is_inactive(control)) => {}
+            None => changes.remove.push(Line { key, note: Some(note(control)), ..Line::default() }),
+        }
+    }
+    let is_new = |reading: &Reading| !old.iter().any(|setting| is_about(setting, &reading.control));
+    changes.add =
+        new.iter().filter(|(reading, _)| is_new(reading)).map(|(_, line)| line.clone()).collect();
+    changes
+}
