@@ -1,0 +1,191 @@
+//! One device's turn: which profiles and which preset are for it, and the run that follows.
+
+pub mod preset;
+pub mod unattended;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::device::{Access, Device, Identity, KernelDevice, Patient};
+use crate::profile::{Library, Profile, Selection, Setting, winners};
+use crate::reconcile::{Options, Report, Status, reconcile};
+use crate::text::Fault;
+
+/// The profiles that have a say about one device.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Wanted {
+    pub selection: Selection,
+    /// In a user's run, what the system's own runs read. Its `always` values overrule the user's.
+    system: Selection,
+    /// Whether any of the selection is from outside the system's folders.
+    pub has_own: bool,
+}
+
+impl Wanted {
+    pub fn select(library: &Library, is_for_device: impl Fn(&Profile) -> bool) -> Self {
+        let mut wanted = Self::default();
+        for file in &library.files {
+            let Some(profile) = file.profile.as_ref().ok().filter(|profile| is_for_device(profile))
+            else {
+                continue;
+            };
+            if !file.is_shadowed {
+                wanted.selection.profiles.push(Arc::clone(profile));
+                wanted.has_own |= !file.is_system;
+            }
+            if file.is_system && !crate::system::is_root() {
+                wanted.system.profiles.push(Arc::clone(profile));
+            }
+        }
+        wanted
+    }
+
+    /// The profiles whose `[match]` holds for `device` on this machine.
+    pub fn matching(library: &Library, device: &Identity) -> Self {
+        let host = crate::system::host_name();
+        Self::select(library, |profile| {
+            profile.matcher.as_ref().is_some_and(|m| m.matches(device, &host))
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.selection.profiles.is_empty()
+    }
+
+    /// The preset that was last chosen for `device`, if these profiles have it.
+    pub fn remembered_preset(&self, device: &Identity) -> Option<String> {
+        preset::chosen(device).filter(|name| self.selection.preset_names().contains(name.as_str()))
+    }
+
+    /// The weakest first, and a note for each of the user's values that the system overrules.
+    pub fn settings(&self, device: &Identity, preset: Option<&str>) -> (Vec<Setting>, Vec<String>) {
+        let mut settings = self.selection.settings(preset);
+        if self.system.profiles.is_empty() {
+            return (settings, Vec::new());
+        }
+        let enforced = self.system.enforced(preset::chosen_by_system(device).as_deref());
+        let overruled = |own: &Setting| {
+            let rule = enforced
+                .iter()
+                .find(|rule| rule.key.usual() == own.key.usual() && rule.literal != own.literal)?;
+            Some(format!(
+                "{} is held at {} by {}, which says reapply = \"always\"",
+                own.key,
+                rule.literal,
+                rule.place()?
+            ))
+        };
+        let notes = winners(&settings).into_iter().filter_map(overruled).collect();
+        settings.retain(|own| !enforced.iter().any(|rule| rule.key.usual() == own.key.usual()));
+        settings.extend(enforced);
+        (settings, notes)
+    }
+
+    /// Takes out the profile at `path`, or goes back to another version of it among `earlier`.
+    fn withdraw(&mut self, path: &Path, earlier: &[Arc<Profile>]) {
+        for selection in [&mut self.selection, &mut self.system] {
+            selection.profiles.retain_mut(|profile| {
+                let substitute = earlier.iter().find(|old| old.path() == path && *old != profile);
+                profile.path() != path || substitute.map(|old| *profile = Arc::clone(old)).is_some()
+            });
+        }
+    }
+}
+
+/// What to do to a device, given what is wanted of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Job<'a> {
+    pub options: Options,
+    /// In place of the remembered one.
+    pub preset: Option<&'a str>,
+    /// Another program has the device, and its input and format are its own business.
+    pub leave_video: bool,
+    /// Versions of profiles that worked before, to stand in for one that does not.
+    pub earlier: &'a [Arc<Profile>],
+}
+
+/// How one device's turn went.
+#[derive(Clone, Debug, Default)]
+pub struct Turn {
+    pub device: Identity,
+    /// The profiles that were used.
+    pub selection: Selection,
+    pub preset: Option<String>,
+    pub report: Report,
+    pub notes: Vec<String>,
+}
+
+impl Turn {
+    pub fn of(device: &Identity, report: Report) -> Self {
+        Self { device: device.clone(), report, ..Self::default() }
+    }
+}
+
+/// Opens `device` and waits for its turn, or gives the report that says why not.
+pub fn open(device: &Identity, access: Access) -> Result<Patient<KernelDevice>, Box<Report>> {
+    KernelDevice::open(device, access).map(Patient::new).map_err(|error| {
+        let mut report = Box::<Report>::default();
+        let faults =
+            if error.is_out_of_reach() { &mut report.faults } else { &mut report.failures };
+        faults.push(error.fault());
+        report
+    })
+}
+
+impl Job<'_> {
+    /// Call it with the device open, so that the preset is the one chosen by the run before.
+    pub fn run(&self, identity: &Identity, device: &mut impl Device, wanted: &Wanted) -> Turn {
+        let preset = match self.preset {
+            Some(name) => wanted.selection.preset_names().contains(name).then(|| name.to_owned()),
+            None => wanted.remembered_preset(identity),
+        };
+        let (mut wanted, mut withdrawn) = (wanted.clone(), Vec::<Fault>::new());
+        loop {
+            let (mut settings, mut notes) = wanted.settings(identity, preset.as_deref());
+            if self.leave_video && settings.extract_if(.., |setting| setting.is_video()).count() > 0
+            {
+                notes.push("[video] is left to the program that uses the device".into());
+            }
+            let mut report = reconcile(device, &settings, self.options);
+            // Nothing is written from a bad file, but it need not stop the others.
+            let mut bad: Vec<_> = report
+                .faults
+                .iter()
+                .filter_map(|fault| Some(fault.place.as_ref()?.source.path.clone()))
+                .collect();
+            bad.dedup();
+            bad.iter()
+                .filter(|_| self.options.keep_going)
+                .for_each(|path| wanted.withdraw(path, self.earlier));
+            withdrawn.append(&mut report.faults);
+            if bad.is_empty() || !self.options.keep_going {
+                report.faults = withdrawn;
+                return Turn {
+                    device: identity.clone(),
+                    selection: wanted.selection,
+                    preset,
+                    report,
+                    notes,
+                };
+            }
+        }
+    }
+}
+
+/// Runs `turn` for all devices at once, since each spends its time waiting for its camera.
+pub fn for_each<T: Sync, R: Send>(devices: &[T], turn: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    if let [only] = devices {
+        return vec![turn(only)];
+    }
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = devices.iter().map(|device| scope.spawn(|| turn(device))).collect();
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    })
+}
+
+pub fn worst<'a>(turns: impl IntoIterator<Item = &'a Turn>) -> Status {
+    turns.into_iter().map(|turn| turn.report.status()).max().unwrap_or_default()
+}

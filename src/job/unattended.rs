@@ -1,0 +1,142 @@
+//! Runs that no one is there to see: from the udev rule, the resume unit and the service.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Job, Turn, Wanted};
+use crate::device::{Access, Identity};
+use crate::profile::{Profile, Reapply};
+use crate::reconcile::{Item, Options, Status, Writes};
+use crate::system::log::{self, Severity};
+use crate::system::{self, folders};
+use crate::text::{Fault, count, listed, replace_file};
+
+/// Why a run happens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trigger {
+    /// Also at boot.
+    Plug,
+    ServiceStart,
+    Resume,
+    /// The system wrote its values, and a user's must land after them.
+    SystemRun,
+    Stream,
+    Edit,
+    /// Another program may have changed something.
+    Drift,
+}
+
+impl Trigger {
+    fn options(self) -> Options {
+        let (writes, reapply) = match self {
+            Self::Plug | Self::ServiceStart | Self::Resume | Self::SystemRun => {
+                (Writes::All, Reapply::OnPlug)
+            }
+            Self::Stream => (Writes::All, Reapply::OnStream),
+            Self::Edit => (Writes::DifferingAndUnknown, Reapply::OnPlug),
+            Self::Drift => (Writes::Differing, Reapply::Always),
+        };
+        Options { writes, reapply, keep_going: true, ..Options::default() }
+    }
+
+    /// udev waits for a plug, and nothing of ours can have the device before it.
+    fn longest_wait(self) -> Duration {
+        Duration::from_secs(if self == Self::Plug { 1 } else { 5 })
+    }
+}
+
+impl fmt::Display for Trigger {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Plug => "plug",
+            Self::ServiceStart => "service start",
+            Self::Resume => "resume",
+            Self::SystemRun => "after the system's run",
+            Self::Stream => "stream start",
+            Self::Edit => "profile edit",
+            Self::Drift => "drift",
+        })
+    }
+}
+
+/// Gives `device` what is wanted, and logs one line about it.
+pub fn run(
+    device: &Identity,
+    wanted: &Wanted,
+    trigger: Trigger,
+    is_in_use: bool,
+    earlier: &[Arc<Profile>],
+) -> Turn {
+    let leave_video = is_in_use || matches!(trigger, Trigger::Stream | Trigger::Drift);
+    let job = Job { options: trigger.options(), preset: None, leave_video, earlier };
+    let turn = match super::open(device, Access::Unattended(trigger.longest_wait())) {
+        Ok(mut open) => job.run(device, &mut open, wanted),
+        Err(report) => Turn::of(device, *report),
+    };
+    let has_written = turn.report.items.iter().any(|item| item.is_touched);
+    if trigger != Trigger::Drift || has_written {
+        let severity =
+            if turn.report.status() == Status::AsWanted { Severity::Info } else { Severity::Error };
+        log::write(severity, format_args!("{device}: {trigger}: {}", summary(&turn)));
+    }
+    if trigger != Trigger::Drift && has_written {
+        tell_users(device);
+    }
+    turn
+}
+
+fn summary(turn: &Turn) -> String {
+    let report = &turn.report;
+    let change = |item: &Item| {
+        let after = item.after.as_ref().map_or_else(
+            || format!("{} (unverified)", item.show_wanted()),
+            |v| item.control.show(v),
+        );
+        format!("{} {} -> {after}", item.control.name(), item.show(item.before.as_ref()))
+    };
+    let changes: Vec<_> = report.changes().map(change).collect();
+    let errors = report.errors();
+    let written =
+        report.items.iter().filter(|item| item.is_touched && item.error().is_none()).count();
+    let parts = [
+        (!errors.is_empty()).then(|| format!("failed: {}", listed(&errors))),
+        Some(format!("wrote {}", count(written, "control"))),
+        turn.preset.as_ref().map(|name| format!("preset {name}")),
+        Some(if changes.is_empty() {
+            "none was seen to differ".into()
+        } else {
+            format!("changed {}", listed(changes))
+        }),
+    ];
+    parts.into_iter().flatten().chain(turn.notes.iter().cloned()).collect::<Vec<_>>().join("; ")
+}
+
+/// The file that root replaces after each of its runs on `device`.
+pub fn stamp(device: &Identity) -> PathBuf {
+    Path::new(folders::SYSTEM_RUNS).join(device.node.file_name().unwrap_or_default())
+}
+
+/// Has each user's service write its values for `device` again.
+pub fn tell_users(device: &Identity) {
+    if system::is_root() {
+        let told = folders::create(Path::new(folders::SYSTEM_RUNS))
+            .and_then(|()| replace_file(&stamp(device), b""));
+        told.unwrap_or_else(|fault| log::write(Severity::Warning, fault));
+    }
+}
+
+/// One line for each of the first few faults of profiles that could not be read.
+pub fn log_faults(faults: &[Fault], consequence: &str) {
+    const SHOWN: usize = 10;
+    for fault in faults.iter().take(SHOWN) {
+        log::write(Severity::Error, format_args!("{fault}; {consequence}"));
+    }
+    if faults.len() > SHOWN {
+        log::write(
+            Severity::Error,
+            format_args!("and {} more; run `v4l2-profile check`", faults.len() - SHOWN),
+        );
+    }
+}

@@ -1,0 +1,241 @@
+//! What a run found and did.
+
+use crate::control::{Control, Value};
+use crate::device::Error;
+use crate::profile::{Key, Setting};
+use crate::text::{Fault, listed, shortened};
+
+/// Also the exit status.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    #[default]
+    AsWanted = 0,
+    Differs = 1,
+    BadInput = 2,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    /// It held the value already.
+    Unchanged,
+    /// It is to be written, and so far is not.
+    Pending,
+    /// It cannot be read, and the run was not one that writes such.
+    Unknown,
+    /// It was written and read back.
+    Written,
+    /// It was written, and nothing confirms it.
+    Sent,
+    /// The settings themselves make it inactive.
+    PassedOver(Fault),
+    /// A stream holds the device to its present value.
+    Kept,
+    /// A mode that the settings leave out makes it inactive.
+    Blocked(Fault),
+    /// The value is not one that the control takes.
+    Invalid(Fault),
+    Refused(Error),
+    /// The write was accepted, and the device holds something else.
+    NotHeld,
+    /// The read that should confirm it failed.
+    Unverified(Error),
+    /// It was written, and then the run was rolled back.
+    Undone,
+}
+
+impl Outcome {
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::Unchanged => "unchanged",
+            Self::Pending => "pending",
+            Self::Unknown => "unknown",
+            Self::Written => "written",
+            Self::Sent => "sent",
+            Self::PassedOver(_) => "passed-over",
+            Self::Kept => "kept",
+            Self::Blocked(_) => "blocked",
+            Self::Invalid(_) => "invalid",
+            Self::Refused(_) => "refused",
+            Self::NotHeld => "not-held",
+            Self::Unverified(_) => "unverified",
+            Self::Undone => "undone",
+        }
+    }
+}
+
+/// One control's way through a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    pub setting: Setting,
+    pub control: Control,
+    pub before: Option<Value>,
+    /// None while it cannot be judged.
+    pub wanted: Option<Value>,
+    /// As read after the last write of the run.
+    pub after: Option<Value>,
+    pub outcome: Outcome,
+    /// Whether it was part of any write, even of one that failed.
+    pub is_touched: bool,
+    /// A warning about the wanted value.
+    pub remark: Option<Fault>,
+}
+
+impl Item {
+    pub fn new(setting: Setting, control: Control) -> Self {
+        let outcome = Outcome::Pending;
+        Self {
+            setting,
+            control,
+            before: None,
+            wanted: None,
+            after: None,
+            outcome,
+            is_touched: false,
+            remark: None,
+        }
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        use Outcome::{PassedOver, Pending, Unchanged, Unknown};
+        matches!(self.outcome, Pending | Unchanged | Unknown | PassedOver(_))
+    }
+
+    /// The value that it has or is about to get, if all goes well.
+    pub fn expected(&self) -> Option<&Value> {
+        use Outcome::{Pending, Sent, Unchanged, Written};
+        self.wanted
+            .as_ref()
+            .filter(|_| matches!(self.outcome, Pending | Unchanged | Sent | Written))
+    }
+
+    /// Whether the device was found without the wanted value, as far as it could tell.
+    pub fn differs(&self) -> bool {
+        self.control.is_readable() && (self.wanted.is_none() || self.wanted != self.before)
+    }
+
+    /// Whether the run left it other than it was, or may have.
+    pub fn is_changed(&self) -> bool {
+        match (&self.after, &self.outcome) {
+            (_, Outcome::Sent) => true,
+            (Some(after), _) => Some(after) != self.before.as_ref(),
+            (None, Outcome::Written | Outcome::Unverified(_)) => true,
+            (None, _) => false,
+        }
+    }
+
+    pub fn show(&self, value: Option<&Value>) -> String {
+        value.map_or_else(|| "unknown".into(), |value| self.control.show(value))
+    }
+
+    pub fn show_wanted(&self) -> String {
+        let as_written = || shortened(&self.setting.literal.to_string());
+        self.wanted.as_ref().map_or_else(as_written, |wanted| self.control.show(wanted))
+    }
+
+    /// What went wrong with it, if anything did.
+    pub fn error(&self) -> Option<Fault> {
+        let (name, wanted) = (self.control.name(), self.show_wanted());
+        let held = self.show(self.after.as_ref().or(self.before.as_ref()));
+        let fault = match &self.outcome {
+            Outcome::Invalid(fault) => return Some(self.setting.blame_value(fault.clone())),
+            Outcome::Blocked(fault) => fault.clone(),
+            Outcome::Refused(error) => {
+                Fault::new(format!("cannot set {name} to {wanted}: {error}"))
+            }
+            Outcome::NotHeld if self.is_touched => {
+                Fault::new(format!("the device accepted {name} = {wanted} but holds {held}"))
+            }
+            Outcome::NotHeld => {
+                Fault::new(format!("another write moved {name} from {wanted} to {held}"))
+            }
+            Outcome::Unverified(error) => {
+                Fault::new(format!("cannot confirm that {name} is {wanted}: {error}"))
+            }
+            Outcome::Kept => Fault::new(format!(
+                "the device is streaming, so its {name} stays {held}, not {wanted}"
+            ))
+            .help("apply again when the stream has ended"),
+            _ => return None,
+        };
+        Some(self.setting.blame(fault))
+    }
+
+    /// What a person should know about it, though nothing went wrong.
+    pub fn note(&self) -> Option<String> {
+        let name = self.control.name();
+        match &self.outcome {
+            Outcome::PassedOver(why) => Some(format!("{}, so it is passed over", why.message)),
+            Outcome::Unknown => {
+                Some(format!("{name} cannot be read, so only a forced run writes it (--force)"))
+            }
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Report {
+    pub items: Vec<Item>,
+    /// What is wrong with the settings. Nothing is written from a file that has such a fault.
+    pub faults: Vec<Fault>,
+    /// What went wrong with the device, apart from any one item.
+    pub failures: Vec<Fault>,
+    /// Controls that the device lacks, and may.
+    pub skipped: Vec<Key>,
+    /// After a rollback: what it did not put back, in words.
+    pub unrestored: Option<Vec<String>>,
+    pub is_dry_run: bool,
+}
+
+impl Report {
+    pub fn status(&self) -> Status {
+        let is_invalid = |item: &Item| matches!(item.outcome, Outcome::Invalid(_));
+        let is_off = |item: &Item| {
+            item.error().is_some() || (item.outcome == Outcome::Pending && item.differs())
+        };
+        if !self.faults.is_empty() || self.items.iter().any(is_invalid) {
+            Status::BadInput
+        } else if !self.failures.is_empty() || self.items.iter().any(is_off) {
+            Status::Differs
+        } else {
+            Status::AsWanted
+        }
+    }
+
+    /// The items that changed or, in a dry run, that would.
+    pub fn changes(&self) -> impl Iterator<Item = &Item> {
+        self.items.iter().filter(|item| match self.is_dry_run {
+            true => {
+                item.outcome == Outcome::Pending && (item.differs() || !item.control.is_readable())
+            }
+            false => item.is_changed(),
+        })
+    }
+
+    pub fn errors(&self) -> Vec<Fault> {
+        let in_items = self.items.iter().filter_map(Item::error);
+        let unrestored = self.unrestored.as_ref().filter(|left| !left.is_empty());
+        let rollback = unrestored
+            .map(|left| Fault::new(format!("the rollback did not hold: {}", listed(left))));
+        self.faults
+            .iter()
+            .cloned()
+            .chain(in_items)
+            .chain(self.failures.iter().cloned())
+            .chain(rollback)
+            .collect()
+    }
+
+    pub fn warnings(&self) -> Vec<Fault> {
+        self.items
+            .iter()
+            .filter_map(|item| Some(item.setting.blame_value(item.remark.clone()?)))
+            .collect()
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let skipped = (!self.skipped.is_empty())
+            .then(|| format!("skipped, since the device has none: {}", listed(&self.skipped)));
+        self.items.iter().filter_map(Item::note).chain(skipped).collect()
+    }
+}

@@ -1,0 +1,88 @@
+//! Finds the control that each setting names, and the setting that wins it. Pure.
+
+use std::collections::BTreeMap;
+
+use super::catalog::Catalog;
+use super::{Item, Options, Report};
+use crate::control::{Control, Flags, Id, modes};
+use crate::profile::{Key, Setting};
+use crate::text::{Fault, closest, listed};
+
+/// A report that holds an item for each control to look at, and what was wrong with the names.
+pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Report {
+    let mut report = Report::default();
+    let mut winners: BTreeMap<Id, (&Setting, &Control)> = BTreeMap::new();
+    for setting in settings {
+        let (key, here) = (&setting.key, |fault: Fault| setting.blame(fault));
+        let failure = key.usual_id().and_then(|id| catalog.failed.get(&id));
+        match (catalog.find(key).as_slice(), failure) {
+            (&[control], _) => {
+                let earlier = winners.insert(control.id, (setting, control));
+                if earlier.is_some_and(|(earlier, _)| is_same_table(earlier, setting)) {
+                    let fault = Fault::new(format!("{} is given twice", control.name()));
+                    report.faults.push(here(fault.help("keep one of the two")));
+                }
+            }
+            ([], Some(error)) => {
+                report.failures.push(here(Fault::new(format!("cannot ask about {key}: {error}"))))
+            }
+            ([], None) if setting.policy.skip_missing => report.skipped.push(key.clone()),
+            ([], None) => report.faults.push(here(unknown(setting, catalog))),
+            (several, _) => {
+                let ids = listed(several.iter().map(|control| control.id));
+                let fault =
+                    Fault::new(format!("this device has {} controls named {key}", several.len()));
+                report.faults.push(here(fault.help(format!("name one by its id: {ids}"))));
+            }
+        }
+    }
+
+    let is_due = |setting: &Setting| setting.policy.reapply >= options.reapply;
+    let due = winners.iter().filter(|(_, (setting, _))| is_due(setting));
+    let their_modes: Vec<_> =
+        due.flat_map(|(id, _)| modes::gates_of(*id)).map(modes::Gate::mode).collect();
+    for (setting, control) in winners.into_values() {
+        match unwritable(control, options) {
+            Some(fault) => report.faults.push(setting.blame(fault)),
+            None if is_due(setting) || their_modes.contains(&control.id) => {
+                report.items.push(Item::new(setting.clone(), control.clone()));
+            }
+            None => {}
+        }
+    }
+    report
+}
+
+fn is_same_table(one: &Setting, other: &Setting) -> bool {
+    let in_preset = |setting: &Setting| setting.origin.as_ref().map(|origin| origin.in_preset);
+    (one.path(), in_preset(one)) == (other.path(), in_preset(other)) && one != other
+}
+
+fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
+    let key = &setting.key;
+    if setting.is_video() {
+        return Fault::new(format!("this device has no {key} to set")).help("remove the line");
+    }
+    let is_misspelt = matches!(key, Key::Name(_)) && key.usual_id().is_none();
+    let help = match closest(&key.to_string(), catalog.names()) {
+        Some(likely) if is_misspelt || setting.origin.is_none() => format!("did you mean {likely}?"),
+        Some(likely) => format!("did you mean {likely}? If the file serves several models, add  missing = \"skip\""),
+        None if setting.origin.is_some() => {
+            "`v4l2-profile show` lists its controls; if the file serves several models, add  missing = \"skip\"".into()
+        }
+        None => "`v4l2-profile show` lists its controls".into(),
+    };
+    Fault::new(format!("this device has no control {key}")).help(help)
+}
+
+fn unwritable(control: &Control, options: Options) -> Option<Fault> {
+    let name = control.name();
+    if control.flags.contains(Flags::READ_ONLY) {
+        Some(Fault::new(format!("{name} is read-only")).help("leave it out"))
+    } else if control.is_action() && !options.allow_actions {
+        let help = format!("leave it out, and run `v4l2-profile set {name}=1` when you want it");
+        Some(Fault::new(format!("{name} is an action, not a setting")).help(help))
+    } else {
+        None
+    }
+}
