@@ -1,5 +1,19 @@
-//! Keep V4L2 camera settings applied.
+//! Keeps the settings of V4L2 cameras applied.
+//!
+//! This is the library behind the `v4l2-profile` command. It offers other programs two things:
+//! to give a device a [`Profile`] now, and to stage one into a media request, so that it takes
+//! effect on an exact frame.
+//!
+//! ```no_run
+//! use v4l2_profile::Profile;
+//!
+//! let profile = Profile::load("desk.toml")?.with_preset("night")?;
+//! let changed = profile.apply("/dev/video0")?;
+//! # Ok::<(), v4l2_profile::Error>(())
+//! ```
 
+mod api;
+mod cli;
 mod control;
 mod device;
 mod job;
@@ -12,3 +26,11 @@ mod system;
 mod testing;
 mod text;
 mod v4l2;
+mod watch;
+
+pub use api::{Error, Profile, Staged, StagedValue};
+
+/// Runs the `v4l2-profile` command with the arguments of this process.
+pub fn run_command_line() -> std::process::ExitCode {
+    cli::main()
+}

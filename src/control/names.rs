@@ -26,6 +26,12 @@ pub fn standard_name(id: Id) -> Option<&'static str> {
     NAMES.binary_search_by_key(&id.0, |(id, _)| *id).ok().map(|index| NAMES[index].1)
 }
 
+/// The name of a control that the device could not describe.
+pub fn name_of(id: Id) -> Option<&'static str> {
+    let vendor = || vendor::TABLE.iter().find(|entry| entry.id() == id);
+    standard_name(id).or_else(|| Some(vendor()?.name.as_str()))
+}
+
 pub fn standard_names() -> impl Iterator<Item = &'static str> {
     NAMES.iter().map(|(_, name)| *name)
 }

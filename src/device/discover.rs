@@ -89,7 +89,7 @@ pub fn choices<'a>(devices: impl IntoIterator<Item = &'a Identity>) -> String {
     format!("choose with -d: {}", listed(described))
 }
 
-fn at_path(path: &Path) -> Result<Identity, Fault> {
+pub fn at_path(path: &Path) -> Result<Identity, Fault> {
     lookup(path)?.ok_or_else(|| {
         Fault::new(format!("{} is a metadata node, which has no settings", path.display()))
             .help("`v4l2-profile list` shows the camera's own node")

@@ -12,7 +12,7 @@ mod video;
 #[cfg(fuzzing)]
 pub use descriptors::extension_units;
 pub use identity::{Distinction, Identity, NodeKind};
-pub use kernel::{Access, KernelDevice, OpenError};
+pub use kernel::{Access, KernelDevice};
 pub use patient::{Backoff, Patient};
 pub use recorded::{Reading, Recording};
 

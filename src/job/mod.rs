@@ -119,6 +119,11 @@ impl Turn {
     pub fn of(device: &Identity, report: Report) -> Self {
         Self { device: device.clone(), report, ..Self::default() }
     }
+
+    /// All that a person should know, though nothing went wrong.
+    pub fn notes(&self) -> Vec<String> {
+        [self.report.notes(), self.notes.clone()].concat()
+    }
 }
 
 /// Opens `device` and waits for its turn, or gives the report that says why not.

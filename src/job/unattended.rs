@@ -11,7 +11,7 @@ use crate::profile::{Profile, Reapply};
 use crate::reconcile::{Item, Options, Status, Writes};
 use crate::system::log::{self, Severity};
 use crate::system::{self, folders};
-use crate::text::{Fault, count, listed, replace_file};
+use crate::text::{Fault, count, install_file, listed};
 
 /// Why a run happens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,7 +122,7 @@ pub fn stamp(device: &Identity) -> PathBuf {
 pub fn tell_users(device: &Identity) {
     if system::is_root() {
         let told = folders::create(Path::new(folders::SYSTEM_RUNS))
-            .and_then(|()| replace_file(&stamp(device), b""));
+            .and_then(|()| install_file(&stamp(device), b"", 0o644));
         told.unwrap_or_else(|fault| log::write(Severity::Warning, fault));
     }
 }

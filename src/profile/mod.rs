@@ -24,7 +24,7 @@ use crate::text::{Fault, Faults, Place, Source};
 /// The newest version of the file format, which is the one that we write.
 pub const FORMAT: i64 = 1;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Profile {
     pub source: Arc<Source>,
     /// Without one, the profile serves only a device that is named on the command line.
@@ -33,6 +33,13 @@ pub struct Profile {
     pub settings: Vec<Setting>,
     pub presets: BTreeMap<String, Vec<Setting>>,
     pub is_snapshot: bool,
+}
+
+/// All the rest follows from the file.
+impl PartialEq for Profile {
+    fn eq(&self, other: &Self) -> bool {
+        self.source == other.source
+    }
 }
 
 impl Profile {

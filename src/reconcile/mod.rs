@@ -17,6 +17,7 @@ mod write;
 use std::time::Duration;
 
 pub use report::{Item, Outcome, Report, Status};
+pub use resolve::action_fault;
 
 use crate::device::Device;
 use crate::profile::{Reapply, Setting};

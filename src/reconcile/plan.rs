@@ -37,13 +37,18 @@ pub struct Situation<'a> {
     pub catalog: &'a Catalog,
     pub state: &'a State,
     pub options: Options,
+    /// What was left alone in the stages before this one stays so.
+    pub stage: Stage,
 }
 
 /// Decides every item that is still open, the earlier stages first.
 pub fn decide(items: &mut [Item], situation: &Situation<'_>) {
     items.sort_by_key(|item| (Stage::of(&item.control), item.control.id));
     for index in 0..items.len() {
-        if items[index].is_open() {
+        let item = &items[index];
+        let is_past =
+            item.outcome == Outcome::Unchanged && Stage::of(&item.control) < situation.stage;
+        if item.is_open() && !is_past {
             let (earlier, rest) = items.split_at_mut(index);
             decide_one(&mut rest[0], earlier, situation);
         }

@@ -188,6 +188,10 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn failure(error: Error) -> Self {
+        Self { failures: vec![Fault::new(error.to_string())], ..Self::default() }
+    }
+
     pub fn status(&self) -> Status {
         let is_invalid = |item: &Item| matches!(item.outcome, Outcome::Invalid(_));
         let is_off = |item: &Item| {

@@ -80,9 +80,13 @@ fn unwritable(control: &Control, options: Options) -> Option<Fault> {
     if control.flags.contains(Flags::READ_ONLY) {
         Some(Fault::new(format!("{name} is read-only")).help("leave it out"))
     } else if control.is_action() && !options.allow_actions {
-        let help = format!("leave it out, and run `v4l2-profile set {name}=1` when you want it");
-        Some(Fault::new(format!("{name} is an action, not a setting")).help(help))
+        Some(action_fault(&name))
     } else {
         None
     }
+}
+
+pub fn action_fault(name: &str) -> Fault {
+    Fault::new(format!("{name} is an action, not a setting"))
+        .help(format!("leave it out, and run `v4l2-profile set {name}=1` when you want it"))
 }

@@ -51,7 +51,7 @@ impl<'d, D: Device> Run<'d, D> {
         for item in &mut self.report.items {
             item.before = self.state.get(&item.control.id).cloned();
         }
-        self.decide();
+        self.decide(Stage::Input);
         if self.reject_bad_settings() || self.options.dry_run || self.must_stop() {
             return Ok(());
         }
@@ -84,9 +84,9 @@ impl<'d, D: Device> Run<'d, D> {
         Ok(())
     }
 
-    fn decide(&mut self) {
+    fn decide(&mut self, stage: Stage) {
         let situation =
-            Situation { catalog: &self.catalog, state: &self.state, options: self.options };
+            Situation { catalog: &self.catalog, state: &self.state, options: self.options, stage };
         plan::decide(&mut self.report.items, &situation);
     }
 
@@ -119,15 +119,20 @@ impl<'d, D: Device> Run<'d, D> {
             if self.must_stop() || !self.report.items.iter().any(is_due) {
                 continue;
             }
+            if stage > Stage::Modes {
+                self.write(stage, is_due)?;
+                continue;
+            }
+            // A mode can reset what looks equal, and the driver's cache would not show it.
+            self.options.writes = Writes::All;
+            self.decide(stage);
             self.write(stage, is_due)?;
-            if stage <= Stage::Modes && !self.must_stop() {
-                // A mode can reset what looked equal, and the driver's cache would not show it.
-                self.options.writes = Writes::All;
+            if !self.must_stop() {
                 self.describe_again()?;
                 if stage == Stage::Input {
                     self.read_state()?;
                 }
-                self.decide();
+                self.decide(stage);
             }
         }
         Ok(())
@@ -212,7 +217,7 @@ impl<'d, D: Device> Run<'d, D> {
             }
         }
         self.options.writes = Writes::All;
-        self.decide();
+        self.decide(Stage::Input);
         true
     }
 }

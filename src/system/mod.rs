@@ -3,6 +3,7 @@
 pub mod folders;
 pub mod interrupt;
 pub mod log;
+pub mod service;
 pub mod trust;
 
 use std::sync::LazyLock;

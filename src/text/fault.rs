@@ -79,10 +79,12 @@ impl Fault {
                 .annotation(AnnotationKind::Primary.span(before..before + marked));
             group = group.element(snippet);
         }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(printable(help)));
-        }
-        Renderer::styled().render(&[group])
+        let groups = match (self.help.as_deref().map(printable), &self.place) {
+            (None, _) => vec![group],
+            (Some(help), Some(_)) => vec![group.element(Level::HELP.message(help))],
+            (Some(help), None) => vec![group, Group::with_title(Level::HELP.secondary_title(help))],
+        };
+        Renderer::styled().render(&groups)
     }
 }
 

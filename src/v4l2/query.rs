@@ -82,6 +82,12 @@ impl Node {
             let asked = self.get(Which::Default, &[&control]).ok().and_then(|mut all| all.pop());
             let filled = |default| Value::Array(vec![default; control.elements()]);
             control.default = asked.or(control.default.clone().map(filled));
+            // The kernel gives as many elements as there are now; a dynamic array starts with one.
+            if let Some(Value::Array(elements)) = &mut control.default
+                && control.flags.contains(Flags::DYNAMIC_ARRAY)
+            {
+                elements.truncate(1);
+            }
         }
         Ok(Some(control))
     }

@@ -1,0 +1,150 @@
+//! `apply`, and what `diff` shares with it: which profiles go to which device.
+
+use super::args::{Apply, Global, Scope};
+use super::output::Output;
+use super::{Outcome, turns};
+use crate::device::{Identity, discover};
+use crate::job::{Job, Turn, Wanted, preset};
+use crate::profile::{Library, NO_PRESET, Profile, preset_name};
+use crate::reconcile::{Options, Status, Writes};
+use crate::system::{host_name, is_root, service};
+use crate::text::{Fault, Faults, listed, quoted};
+
+pub fn run(args: &Apply, global: &Global) -> Outcome {
+    let writes = match (args.force, &args.scope.preset) {
+        (true, _) => Writes::All,
+        (false, Some(_)) => Writes::DifferingAndUnknown,
+        (false, None) => Writes::Differing,
+    };
+    let options = Options { writes, ..args.caution.options() };
+    let mut output = converge(&args.scope, global, options)?;
+    let is_choice = args.scope.preset.is_some() && !options.dry_run && !output.devices.is_empty();
+    if is_choice && !is_root() && !service::is_running() {
+        output.warn(service::not_running(
+            "the preset will not come back after a replug, a resume or a stream start",
+        ));
+    }
+    Ok(output)
+}
+
+pub fn converge(scope: &Scope, global: &Global, options: Options) -> Outcome {
+    let library = global.library(&scope.files)?;
+    let faults = library.faults();
+    if !options.keep_going || library.profiles().next().is_none() {
+        faults.clone().or(())?;
+    }
+    let (devices, unused) = pair_up(scope, &library)?;
+    let preset = requested_preset(scope, &library, devices.iter().map(|(_, wanted)| wanted))?;
+    let attached = if preset.is_some() { discover::attached()? } else { Vec::new() };
+
+    let job = Job { options, preset: preset.as_deref(), ..Job::default() };
+    let turns = turns::take(&devices, options, |identity, device, wanted| {
+        let mut turn = job.run(identity, device, wanted);
+        if let Some(name) = job.preset.filter(|_| has_taken_effect(&turn, job)) {
+            turn.report.failures.extend(preset::remember(identity, &attached, name).err());
+        }
+        turn
+    });
+    let mut output = turns::tell(&turns);
+    output.errors(&faults.0, Status::BadInput);
+    output.warnings(&unused);
+    if turns.is_empty() {
+        say_nothing_matches(&mut output, &library);
+    }
+    Ok(output)
+}
+
+pub fn say_nothing_matches(output: &mut Output, library: &Library) {
+    let none_installed = library.profiles().next().is_none();
+    output.line(if none_installed {
+        "no profile is installed"
+    } else {
+        "no installed profile matches"
+    });
+}
+
+fn has_taken_effect(turn: &Turn, job: Job<'_>) -> bool {
+    let report = &turn.report;
+    let was_written =
+        report.unrestored.is_none() && report.items.iter().any(|item| item.is_touched);
+    !report.is_dry_run
+        && (report.status() == Status::AsWanted || was_written)
+        && (turn.preset.is_some() || job.preset == Some(NO_PRESET))
+}
+
+type Pairs = Vec<(Identity, Wanted)>;
+
+/// Each device with what is wanted of it, and a warning for each named file that is for none.
+fn pair_up(scope: &Scope, library: &Library) -> Result<(Pairs, Vec<Fault>), Faults> {
+    let (named, host) = (scope.device.named()?, host_name());
+    let is_for = |profile: &Profile, device: &Identity| match &profile.matcher {
+        Some(matcher) => scope.ignore_match || matcher.matches(device, &host),
+        None => named.is_some(),
+    };
+    let devices = named.clone().map_or_else(discover::attached, |device| Ok(vec![device]))?;
+    let pair = |device: Identity| {
+        let wanted = Wanted::select(library, |profile| is_for(profile, &device));
+        (!wanted.is_empty()).then_some((device, wanted))
+    };
+    let pairs: Pairs = devices.into_iter().filter_map(pair).collect();
+
+    let is_unused = |profile: &&std::sync::Arc<Profile>| {
+        !scope.files.is_empty() && !pairs.iter().any(|(device, _)| is_for(profile, device))
+    };
+    let unused: Vec<_> = library
+        .profiles()
+        .filter(is_unused)
+        .map(|profile| mismatch(profile, named.as_ref()))
+        .collect();
+    if pairs.is_empty() {
+        Faults(unused.clone()).or(())?;
+    }
+    Ok((pairs, unused))
+}
+
+/// Why `profile` is not for `device`, or for any device that is attached.
+pub fn mismatch(profile: &Profile, device: Option<&Identity>) -> Fault {
+    let (path, host) = (profile.path().display(), host_name());
+    match (&profile.matcher, device) {
+        (None, _) => Fault::new(format!("{path} has no [match], so it is for no device"))
+            .help("name one with -d, or add a [match]"),
+        (Some(_), None) => Fault::new(format!("{path} matches no attached device"))
+            .help("`v4l2-profile list` shows what identifies each"),
+        (Some(matcher), Some(device)) => {
+            let has = |key: crate::profile::MatchKey| {
+                format!(
+                    "{} {}",
+                    key.name(),
+                    key.of(device).map_or("differs".into(), |text| format!("is {}", quoted(&text)))
+                )
+            };
+            let differences = listed(matcher.mismatches(device, &host).map(has));
+            Fault::new(format!("{path} does not match {device}, whose {differences}"))
+                .help("--ignore-match with -d uses it all the same")
+        }
+    }
+}
+
+/// The name after `--preset`, which the profiles of some device must know.
+pub fn requested_preset<'a>(
+    scope: &Scope,
+    library: &Library,
+    wanted: impl Iterator<Item = &'a Wanted>,
+) -> Result<Option<String>, Fault> {
+    let Some(name) = scope.preset.as_deref().map(preset_name) else { return Ok(None) };
+    let mut profiles: Vec<_> = wanted.flat_map(|wanted| &wanted.selection.profiles).collect();
+    if profiles.is_empty() {
+        profiles.extend(library.profiles());
+    }
+    let known: std::collections::BTreeSet<_> =
+        profiles.iter().flat_map(|profile| profile.presets.keys()).collect();
+    if name == NO_PRESET || known.contains(&name) {
+        return Ok(Some(name));
+    }
+    Err(Fault::new(format!("there is no preset {}", quoted(&name))).help(match known.is_empty() {
+        true => "the profiles have no presets; `v4l2-profile save --preset NAME` makes one".into(),
+        false => {
+            format!("the presets are {}; `--preset {NO_PRESET}` is none of them", listed(known))
+        }
+    }))
+}

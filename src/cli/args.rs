@@ -1,0 +1,263 @@
+//! The one definition of the commands and flags, for parsing, help, man pages and completions.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+/// Keep the settings of V4L2 cameras applied across plug, boot, resume and stream start
+#[derive(Debug, Parser)]
+#[command(
+    name = "v4l2-profile",
+    version,
+    after_help = "\
+Examples:
+  v4l2-profile show
+  v4l2-profile set auto_exposure=\"Manual Mode\" exposure_time_absolute=156
+  sudo v4l2-profile save
+
+Exit status:
+  0  in the wanted state
+  1  it differs, or the device refused
+  2  bad usage, a bad profile, or no such device
+
+The file format is in v4l2-profile(5)."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub global: Global,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Global {
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Use the profiles in DIR in place of the installed ones; may be repeated
+    #[arg(long, global = true, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub profile_dir: Vec<PathBuf>,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// List the devices, what identifies each, and the profiles that match it
+    #[command(after_help = "Examples:\n  v4l2-profile list\n  v4l2-profile list --json")]
+    List,
+    /// Show each control: its value, default, wanted value, range and flags
+    #[command(after_help = "Examples:\n  v4l2-profile show\n  v4l2-profile show -d C920")]
+    Show(DeviceArg),
+    /// Change controls once, in the right order, and read them back
+    #[command(after_help = "\
+Examples:
+  v4l2-profile set auto_exposure=\"Manual Mode\" exposure_time_absolute=156
+  v4l2-profile set -d 2 brightness=60%,contrast=default")]
+    Set(Set),
+    /// Record the value, default and description of every control
+    #[command(
+        after_help = "Examples:\n  v4l2-profile snapshot -o before.toml\n  v4l2-profile snapshot -d C920 | less"
+    )]
+    Snapshot(Snapshot),
+    /// Put a snapshot back
+    #[command(
+        after_help = "Examples:\n  v4l2-profile restore before.toml\n  v4l2-profile restore -d 2 before.toml"
+    )]
+    Restore(Restore),
+    /// Make the present state this device's installed profile
+    #[command(after_help = "\
+Root saves to /etc/v4l2-profile/profiles, and a user to ~/.config/v4l2-profile/profiles.
+
+Examples:
+  sudo v4l2-profile save
+  v4l2-profile save --changed --preset night")]
+    Save(Save),
+    /// Compare the wanted state with the actual one, and write nothing
+    #[command(
+        after_help = "Examples:\n  v4l2-profile diff\n  v4l2-profile diff desk.toml --against snapshot.toml"
+    )]
+    Diff(Diff),
+    /// Give devices their wanted state
+    #[command(after_help = "\
+Examples:
+  v4l2-profile apply
+  v4l2-profile apply --dry-run -d C920 desk.toml
+  v4l2-profile apply --preset night")]
+    Apply(Apply),
+    /// Give every control its default
+    #[command(after_help = "Examples:\n  v4l2-profile reset\n  v4l2-profile reset -d /dev/video2")]
+    Reset(Reset),
+    /// Validate profiles, with no device attached
+    #[command(
+        after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
+    )]
+    Check(Check),
+    /// Keep devices in their wanted state, as the service does
+    #[command(
+        after_help = "Examples:\n  v4l2-profile watch --profile-dir ./profiles\n  journalctl -t v4l2-profile"
+    )]
+    Watch,
+    /// Install the program, its udev rule and its units, after `cargo install`
+    #[command(after_help = "\
+Examples:
+  sudo ~/.cargo/bin/v4l2-profile setup
+  sudo v4l2-profile setup --remove
+  v4l2-profile setup --user")]
+    Setup(Setup),
+}
+
+#[derive(Debug, Default, Args)]
+pub struct DeviceArg {
+    /// A node, a link to one, a number, or a piece of a name or serial
+    #[arg(short, long, value_name = "DEV", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub device: Option<String>,
+}
+
+#[derive(Debug, Default, Args)]
+pub struct Caution {
+    /// Tell what would be written, and write nothing
+    #[arg(short = 'n', long)]
+    pub dry_run: bool,
+    /// After a failure, write the rest instead of rolling back
+    #[arg(short, long)]
+    pub keep_going: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Set {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    #[command(flatten)]
+    pub caution: Caution,
+    /// Values as in a profile; commas separate pairs too
+    #[arg(value_name = "NAME=VALUE", required = true)]
+    pub pairs: Vec<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct Snapshot {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Replace FILE, instead of printing
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Restore {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    #[command(flatten)]
+    pub caution: Caution,
+    /// Restore it to a device of another model, too
+    #[arg(long)]
+    pub ignore_match: bool,
+    /// A snapshot or a profile
+    pub file: PathBuf,
+}
+
+#[derive(Debug, Args)]
+pub struct Save {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Save only the controls that are off their default
+    #[arg(long)]
+    pub changed: bool,
+    /// Save as [presets.NAME], and leave [controls] as it is
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+}
+
+/// What `diff` and `apply` work on.
+#[derive(Debug, Args)]
+pub struct Scope {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Lay [presets.NAME] over [controls]; `none` is no preset. After `apply`, it holds until a reboot
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+    /// Use the files for the device of -d, whatever their [match] says
+    #[arg(long, requires = "device", requires = "files")]
+    pub ignore_match: bool,
+    /// Profiles to use in place of the installed ones; the later wins
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Diff {
+    #[command(flatten)]
+    pub scope: Scope,
+    /// Compare with a snapshot, in place of a device
+    #[arg(long, value_name = "SNAPSHOT", conflicts_with = "device")]
+    pub against: Option<PathBuf>,
+    /// The host that the snapshot is from, for `host` in [match]; this one unless given
+    #[arg(long, value_name = "NAME", requires = "against")]
+    pub host: Option<String>,
+}
+
+#[derive(Debug, Args)]
+pub struct Apply {
+    #[command(flatten)]
+    pub scope: Scope,
+    #[command(flatten)]
+    pub caution: Caution,
+    /// Write every value, also those that look equal
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Reset {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    #[command(flatten)]
+    pub caution: Caution,
+}
+
+#[derive(Debug, Args)]
+pub struct Check {
+    /// Also check names, ranges, menus and modes against a snapshot
+    #[arg(long, value_name = "SNAPSHOT")]
+    pub against: Option<PathBuf>,
+    /// Profiles to check in place of the installed ones
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Setup {
+    /// Undo it, and keep the profiles
+    #[arg(long)]
+    pub remove: bool,
+    /// Install only this user's service, which needs no root
+    #[arg(long)]
+    pub user: bool,
+}
+
+/// Commands for the rule, the units, the shells and the Makefile. They are no interface.
+#[derive(Debug, Parser)]
+#[command(name = "v4l2-profile")]
+pub enum Internal {
+    /// Apply the installed profiles unattended, to NODE or to every device
+    Trigger {
+        cause: Cause,
+        node: Option<PathBuf>,
+        /// Do the work, rather than time a child that does
+        #[arg(long)]
+        supervised: bool,
+    },
+    /// Print what the last word of LINE could be, or fail if the shell knows better
+    Complete {
+        #[arg(allow_hyphen_values = true)]
+        line: String,
+    },
+    /// Write the man pages and completions under FOLDER, laid out as in /usr/share
+    Generate { folder: PathBuf },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Cause {
+    Plug,
+    Resume,
+}

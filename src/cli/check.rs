@@ -1,0 +1,115 @@
+//! `check`: all that can be told of profiles with no device.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::args::{Check, Global};
+use super::output::{GOOD, Output, PLAIN, styled};
+use super::review::Review;
+use super::{Outcome, json};
+use crate::control::{Id, names};
+use crate::profile::{Key, Library, Profile, Selection, Setting};
+use crate::reconcile::Status;
+use crate::text::{Fault, Faults, count};
+
+pub fn run(args: &Check, global: &Global) -> Outcome {
+    let library = global.library(&args.files)?;
+    let (mut errors, mut warnings, mut output) =
+        (library.faults(), Faults::default(), Output::default());
+    for profile in library.profiles() {
+        errors.0.extend(
+            profile
+                .is_snapshot
+                .then(|| crate::snapshot::parse(profile).err())
+                .flatten()
+                .unwrap_or_default()
+                .0,
+        );
+        if profile.matcher.is_none() && profile.all_settings().next().is_some() {
+            warnings.0.push(super::apply::mismatch(profile, None));
+        }
+    }
+    let mut checked = count(library.profiles().count(), "profile");
+    if let Some(snapshot) = &args.against {
+        let mut review = Review::of(snapshot, None)?;
+        let reviewed = against(&mut review, &library, &mut errors, &mut warnings);
+        checked += &format!(", {reviewed} of them against {}", review.recording.identity);
+        output.devices.push(json::device(&review.recording.identity));
+    } else {
+        for setting in library.profiles().flat_map(|profile| profile.all_settings()) {
+            errors.0.extend(standard_action(setting));
+            warnings.0.extend(near_miss(setting));
+        }
+    }
+
+    let errors = errors.sorted().0;
+    output.warnings(&warnings.sorted().0);
+    output.errors(&errors, Status::BadInput);
+    if errors.is_empty() {
+        output.line(format_args!(
+            "{} {}",
+            styled(GOOD, "ok:"),
+            styled(PLAIN, format_args!("checked {checked}"))
+        ));
+    }
+    let files: Vec<_> = library.in_force().map(|file| file.path.to_string_lossy()).collect();
+    output.json.insert("profiles".into(), json!(files));
+    Ok(output)
+}
+
+/// Judges each file for the snapshot's model, over those for its very device, with each preset.
+fn against(
+    review: &mut Review,
+    library: &Library,
+    errors: &mut Faults,
+    warnings: &mut Faults,
+) -> usize {
+    let for_model: Vec<_> =
+        library.profiles().filter(|profile| review.is_for_model(profile)).cloned().collect();
+    if for_model.is_empty() && errors.0.is_empty() {
+        errors.0.push(review.nothing_for_model());
+    }
+    let is_base: Vec<_> = for_model
+        .iter()
+        .map(|profile| profile.matcher.is_none() || review.is_for_unit(profile))
+        .collect();
+    let extras: BTreeSet<_> =
+        is_base.iter().enumerate().map(|(index, is_base)| (!is_base).then_some(index)).collect();
+    for extra in extras {
+        let chosen = (0..for_model.len()).filter(|&index| is_base[index] || Some(index) == extra);
+        let selection = Selection {
+            profiles: chosen.map(|index| Arc::<Profile>::clone(&for_model[index])).collect(),
+        };
+        for preset in selection.preset_names().into_iter().map(Some).chain([None]) {
+            let turn = review.turn(selection.clone(), preset.map(Into::into));
+            errors.0.extend(turn.report.errors());
+            warnings.0.extend(
+                turn.report.warnings().into_iter().chain(turn.notes().into_iter().map(Fault::new)),
+            );
+        }
+    }
+    for_model.len()
+}
+
+fn standard_action(setting: &Setting) -> Option<Fault> {
+    let is_action = setting.key.usual_id().is_some_and(Id::is_action);
+    is_action.then(|| setting.blame(crate::reconcile::action_fault(&setting.key.to_string())))
+}
+
+/// Drivers have names of their own, so an unknown one is only suspect if it is nearly a known one.
+fn near_miss(setting: &Setting) -> Option<Fault> {
+    let (Key::Name(name), None) = (&setting.key, setting.key.usual_id()) else { return None };
+    let slips = if name.len() > 8 { 2 } else { 1 };
+    let is_near = |known: &&str| {
+        known.len().abs_diff(name.len()) <= slips && strsim::osa_distance(name, known) <= slips
+    };
+    let likely = names::standard_names().find(is_near)?;
+    Some(
+        setting.blame(
+            Fault::new(format!("{name} is no standard control"))
+                .help(format!("did you mean {likely}?")),
+        ),
+    )
+}

@@ -1,0 +1,90 @@
+//! The part of shell completion that depends on the attached devices.
+
+use std::time::Duration;
+
+use super::args::DeviceArg;
+use super::output::Output;
+use crate::control::{Control, Flags, Kind, Literal, MenuItem, Value};
+use crate::device::{Access, Device, KernelDevice, discover};
+use crate::profile::{Folder, Library, NO_PRESET};
+use crate::reconcile::Status;
+
+pub fn run(line: &str) -> Output {
+    let mut words =
+        shlex::split(line).unwrap_or_else(|| line.split_whitespace().map(Into::into).collect());
+    let current = if line.ends_with(' ') { String::new() } else { words.pop().unwrap_or_default() };
+    let mut output = Output::default();
+    match candidates(&words, &current) {
+        // Only words that no shell reads anything into are offered.
+        Some(all) => all
+            .iter()
+            .filter(|word| word.starts_with(&current) && word.chars().all(is_plain))
+            .for_each(|word| output.line(word)),
+        None => output.status = Status::Differs,
+    }
+    output
+}
+
+fn is_plain(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "_-./=,".contains(c)
+}
+
+fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
+    let is_device_flag = |word: &str| matches!(word, "-d" | "--device");
+    match words.last()?.as_str() {
+        flag if is_device_flag(flag) => {
+            let devices = discover::attached().ok()?.into_iter();
+            Some(
+                devices
+                    .flat_map(|device| [Some(device.node.display().to_string()), device.serial])
+                    .flatten()
+                    .collect(),
+            )
+        }
+        "--preset" => {
+            let library = Library::load(&Folder::list(&[]));
+            let names = library.profiles().flat_map(|profile| profile.presets.keys().cloned());
+            Some(names.chain([NO_PRESET.into()]).collect())
+        }
+        "--profile-dir" => None,
+        _ if words.iter().any(|word| word == "set") && !current.starts_with('-') => {
+            let device =
+                words.windows(2).find(|pair| is_device_flag(&pair[0])).map(|pair| pair[1].clone());
+            Some(settings(&DeviceArg { device }, current).unwrap_or_default())
+        }
+        _ => None,
+    }
+}
+
+fn settings(device: &DeviceArg, current: &str) -> Option<Vec<String>> {
+    let at_once = Access::Unattended(Duration::ZERO);
+    let controls = KernelDevice::open(&device.one().ok()?, at_once).ok()?.list().ok()?.controls;
+    let writable = controls
+        .iter()
+        .filter(|c| !c.flags.contains(Flags::READ_ONLY) && c.id != crate::control::Id::INPUT);
+    let (done, pair) = current.split_at(current.rfind(',').map_or(0, |comma| comma + 1));
+    let words = |control: &Control| match pair.split_once('=') {
+        Some(_) => values(control)
+            .iter()
+            .map(|value| format!("{done}{}={value}", control.name()))
+            .collect(),
+        None => vec![format!("{done}{}=", control.name())],
+    };
+    Some(writable.flat_map(words).collect())
+}
+
+/// Labels with underscores in place of spaces, which mean the same and need no quotes.
+fn values(control: &Control) -> Vec<String> {
+    let word = |item: &MenuItem| {
+        let label = item
+            .label
+            .replace(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '.' | '-'), "_");
+        let means_item =
+            control.convert(&Literal::from_argument(&label)) == Ok(Value::Int(item.index.into()));
+        if means_item { label } else { item.index.to_string() }
+    };
+    let switch = ["true", "false"].into_iter().filter(|_| control.kind == Kind::Boolean);
+    let default =
+        control.default.as_ref().filter(|_| control.kind != Kind::String).map(|_| "default");
+    control.menu.iter().map(word).chain(switch.chain(default).map(Into::into)).collect()
+}

@@ -1,0 +1,48 @@
+//! `list`: the devices, none of which is asked for a control.
+
+use super::args::Global;
+use super::output::{ACCENT, BOLD, DIM, Output, PLAIN, styled};
+use super::table::Table;
+use super::{Outcome, json};
+use crate::device::discover;
+use crate::job::Wanted;
+use crate::profile::MatchKey;
+
+pub fn run(global: &Global) -> Outcome {
+    let (library, devices) = (global.library(&[])?, discover::attached()?);
+    let (mut output, mut table) = (Output::default(), Table::default());
+    for (index, device) in devices.iter().enumerate() {
+        let wanted = Wanted::matching(&library, device);
+        let preset = wanted.remembered_preset(device);
+        table.heading(format!("{}{}", if index > 0 { "\n" } else { "" }, styled(BOLD, device)));
+        let mut row = |key: &str, style, text| table.row([(DIM, key.to_owned()), (style, text)]);
+        for (key, text) in MatchKey::ALL.into_iter().filter_map(|key| Some((key, key.of(device)?)))
+        {
+            row(key.name(), PLAIN, text);
+            if key == MatchKey::Name && device.node_name != device.name {
+                row("or name", PLAIN, device.node_name.clone());
+            }
+        }
+        for profile in &wanted.selection.profiles {
+            row("profile", ACCENT, profile.path().display().to_string());
+        }
+        if wanted.is_empty() {
+            row("profile", DIM, "none".into());
+        }
+        for name in wanted.selection.preset_names() {
+            let is_chosen = preset.as_deref() == Some(name);
+            row(
+                "preset",
+                if is_chosen { ACCENT } else { PLAIN },
+                format!("{name}{}", if is_chosen { " (chosen)" } else { "" }),
+            );
+        }
+        output.devices.push(json::with(
+            json::device(device),
+            json::profiles(&wanted.selection, preset.as_deref()),
+        ));
+    }
+    output.text(if devices.is_empty() { "no camera is attached\n".into() } else { table.render() });
+    output.warnings(&library.faults().0);
+    Ok(output)
+}

@@ -1,0 +1,116 @@
+//! What a command has to say, gathered so that it can be printed as text or as JSON.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use annotate_snippets::Level;
+use anstyle::{AnsiColor, Style};
+use serde_json::{Map, Value, json};
+
+use super::json;
+use crate::reconcile::Status;
+use crate::text::{Fault, Faults, cause, printable};
+
+pub const PLAIN: Style = Style::new();
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+pub const GOOD: Style = AnsiColor::Green.on_default();
+pub const NOTABLE: Style = AnsiColor::Yellow.on_default();
+pub const ACCENT: Style = AnsiColor::Cyan.on_default();
+
+/// `text` made inert, in `style`.
+pub fn styled(style: Style, text: impl Display) -> String {
+    format!("{style}{}{style:#}", printable(&text.to_string()))
+}
+
+#[derive(Debug)]
+enum Part {
+    Text(String),
+    Aside(String),
+}
+
+#[derive(Debug, Default)]
+pub struct Output {
+    pub status: Status,
+    /// `devices` in JSON.
+    pub devices: Vec<Value>,
+    /// Further keys of the JSON object.
+    pub json: Map<String, Value>,
+    parts: Vec<Part>,
+    errors: Vec<Value>,
+    warnings: Vec<Value>,
+}
+
+impl Output {
+    pub fn refusal(faults: &Faults, has_changed_key: bool) -> Self {
+        let mut output = Self::default();
+        output.errors(&faults.0, Status::BadInput);
+        output.json.extend(has_changed_key.then(|| ("changed".into(), false.into())));
+        output
+    }
+
+    /// For standard output, unless that takes JSON. Text from outside must be inert already.
+    pub fn text(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Text(text.into()));
+    }
+
+    pub fn line(&mut self, line: impl Display) {
+        self.text(format!("{line}\n"));
+    }
+
+    pub fn errors(&mut self, faults: &[Fault], status: Status) {
+        for fault in Faults::shown(faults) {
+            self.status = self.status.max(status);
+            self.parts.push(Part::Aside(fault.render(Level::ERROR)));
+            self.errors.push(json::fault(&fault));
+        }
+    }
+
+    pub fn warnings(&mut self, faults: &[Fault]) {
+        for fault in Faults::shown(faults) {
+            self.parts.push(Part::Aside(fault.render(Level::WARNING)));
+            self.warnings.push(json::fault(&fault));
+        }
+    }
+
+    pub fn warn(&mut self, fault: Fault) {
+        self.warnings(&[fault]);
+    }
+
+    pub fn print(self, as_json: bool) -> Status {
+        let mut stdout = anstream::stdout().lock();
+        let mut written = Ok(());
+        for part in &self.parts {
+            match part {
+                Part::Text(text) if !as_json => {
+                    written = written.and_then(|()| stdout.write_all(text.as_bytes()))
+                }
+                Part::Text(_) => {}
+                Part::Aside(text) => aside(text),
+            }
+        }
+        if as_json {
+            let mut object = Map::from_iter([("format".to_owned(), json!(json::FORMAT))]);
+            object.extend(self.json);
+            let lists =
+                [("devices", self.devices), ("errors", self.errors), ("warnings", self.warnings)];
+            object.extend(lists.map(|(key, list)| (key.to_owned(), list.into())));
+            written = writeln!(stdout, "{}", json::inert(&object.into()));
+        }
+        match written.and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                aside(
+                    &Fault::new(format!("cannot write the output: {}", cause(&error)))
+                        .render(Level::ERROR),
+                );
+                Status::BadInput
+            }
+            _ => self.status,
+        }
+    }
+}
+
+fn aside(text: &str) {
+    // With standard error gone there is no one left to tell.
+    let _ = writeln!(anstream::stderr(), "{text}");
+}

@@ -1,0 +1,56 @@
+//! `reset`: a profile that says "default" for every control.
+
+use super::args::Reset;
+use super::{Outcome, turns};
+use crate::control::{Control, Flags, Literal};
+use crate::device::Device;
+use crate::job::Turn;
+use crate::profile::{Key, Setting};
+use crate::reconcile::{Options, Report, Writes, reconcile};
+use crate::text::Fault;
+
+pub fn run(args: &Reset) -> Outcome {
+    let options =
+        Options { writes: Writes::All, pass_over_inactive: true, ..args.caution.options() };
+    let turns = turns::take(&[(args.device.one()?, ())], options, |identity, device, ()| {
+        let listing = match device.list() {
+            Ok(listing) => listing,
+            Err(error) => return Turn::of(identity, Report::failure(error)),
+        };
+        let (settings, notes) = defaults(&listing.controls);
+        let mut report = reconcile(device, &settings, options);
+        report.failures.extend(
+            listing
+                .failed
+                .iter()
+                .map(|(id, error)| Fault::new(format!("cannot reset control {id}: {error}"))),
+        );
+        // That an automatic mode has taken over its values is what a reset is expected to do.
+        report
+            .items
+            .retain(|item| !matches!(item.outcome, crate::reconcile::Outcome::PassedOver(_)));
+        Turn { notes, ..Turn::of(identity, report) }
+    });
+    Ok(turns::tell(&turns))
+}
+
+/// A setting for each control that has a default to go to, and a note for each with a bogus one.
+fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
+    // What is volatile under an automatic mode is state again if the default mode is manual.
+    let is_state = |control: &&Control| {
+        let under_a_mode = Flags::INACTIVE | Flags::VOLATILE;
+        let mut control = Control::clone(control);
+        control.flags.set(Flags::VOLATILE, control.flags & under_a_mode == Flags::VOLATILE);
+        control.default.is_some() && control.why_not_state().is_none()
+    };
+    let (mut settings, mut notes) = (Vec::new(), Vec::new());
+    for control in controls.iter().filter(is_state) {
+        match control.interpret(&Literal::Default) {
+            Ok(_) => settings.push(Setting::new(Key::Id(control.id), Literal::Default)),
+            Err(misfit) => {
+                notes.push(format!("{}, so it is left alone", misfit.into_fault().message))
+            }
+        }
+    }
+    (settings, notes)
+}

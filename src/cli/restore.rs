@@ -1,0 +1,68 @@
+//! `restore`: finds the device that a snapshot is of, and writes all of it.
+
+use std::sync::Arc;
+
+use super::args::Restore;
+use super::{Outcome, apply, turns};
+use crate::device::{Identity, discover};
+use crate::job::Turn;
+use crate::profile::{MatchKey, Profile, Selection};
+use crate::reconcile::{Options, Writes, reconcile};
+use crate::text::{Fault, Faults};
+
+pub fn run(args: &Restore) -> Outcome {
+    let profile = Arc::new(Profile::read(&args.file)?);
+    let device = match args.device.named()? {
+        Some(device) if args.ignore_match || is_of_model(&profile, &device) => device,
+        Some(device) => return Err(apply::mismatch(&profile, Some(&device)).into()),
+        None => find_owner(&profile, args.ignore_match)?,
+    };
+    let options = Options { writes: Writes::All, ..args.caution.options() };
+    let turns = turns::take(&[(device, ())], options, |identity, device, ()| Turn {
+        selection: Selection { profiles: vec![Arc::clone(&profile)] },
+        ..Turn::of(identity, reconcile(device, &profile.settings, options))
+    });
+    Ok(turns::tell(&turns))
+}
+
+fn mismatches(profile: &Profile, device: &Identity) -> Vec<MatchKey> {
+    profile.matcher.iter().flat_map(|matcher| matcher.mismatches(device, "")).collect()
+}
+
+fn is_of_model(profile: &Profile, device: &Identity) -> bool {
+    !mismatches(profile, device).into_iter().any(MatchKey::is_of_model)
+}
+
+/// By serial, then by port, then the only device of the model.
+fn find_owner(profile: &Profile, ignore_match: bool) -> Result<Identity, Faults> {
+    if profile.matcher.is_none() {
+        return Err(apply::mismatch(profile, None).into());
+    }
+    let mut candidates = discover::attached()?;
+    candidates.retain(|device| is_of_model(profile, device));
+    let recorded_port = profile
+        .is_snapshot
+        .then(|| crate::snapshot::parse(profile))
+        .transpose()?
+        .and_then(|r| r.identity.path);
+    let holds = |key, device: &Identity| !mismatches(profile, device).contains(&key);
+    let clues: [&dyn Fn(&Identity) -> bool; 4] = [
+        &|device| holds(MatchKey::Serial, device),
+        &|device| holds(MatchKey::Interface, device),
+        &|device| holds(MatchKey::Path, device),
+        &|device| recorded_port.is_some() && device.path == recorded_port,
+    ];
+    for fits in clues {
+        if candidates.iter().any(fits) {
+            candidates.retain(fits);
+        }
+    }
+    match candidates.as_slice() {
+        [only] => Ok(only.clone()),
+        [] if ignore_match => Ok(discover::only_camera()?),
+        [] => Err(apply::mismatch(profile, discover::only_camera().ok().as_ref()).into()),
+        several => Err(Fault::new(format!("{} fits several devices", profile.path().display()))
+            .help(discover::choices(several))
+            .into()),
+    }
+}

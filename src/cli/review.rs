@@ -1,0 +1,81 @@
+//! `--against`: a snapshot in the place of a device, under the same reconciler.
+
+use std::path::Path;
+
+use crate::control::Id;
+use crate::device::Recording;
+use crate::job::Turn;
+use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
+use crate::reconcile::{Options, reconcile};
+use crate::snapshot;
+use crate::text::{Fault, Faults, listed};
+
+pub struct Review {
+    pub recording: Recording,
+    host: String,
+}
+
+impl Review {
+    pub fn of(snapshot: &Path, host: Option<&str>) -> Result<Self, Faults> {
+        Ok(Self {
+            recording: snapshot::read(snapshot)?,
+            host: host.map_or_else(crate::system::host_name, Into::into),
+        })
+    }
+
+    /// The keys that rule the device out. A pasted listing does not tell all about its device.
+    fn mismatches(&self, profile: &Profile) -> Vec<MatchKey> {
+        let device = &self.recording.identity;
+        let is_unknown = |key: MatchKey| {
+            key != MatchKey::Host
+                && device.node_name.is_empty()
+                && (key.of(device).is_none() || (key == MatchKey::Kind && device.driver.is_empty()))
+        };
+        let keys =
+            profile.matcher.iter().flat_map(|matcher| matcher.mismatches(device, &self.host));
+        keys.filter(|&key| !is_unknown(key)).collect()
+    }
+
+    /// Whether an unattended run would give `profile` to the very device of the snapshot.
+    pub fn is_for_unit(&self, profile: &Profile) -> bool {
+        profile.matcher.is_some() && self.mismatches(profile).is_empty()
+    }
+
+    pub fn is_for_model(&self, profile: &Profile) -> bool {
+        !self.mismatches(profile).into_iter().any(MatchKey::is_of_model)
+    }
+
+    pub fn nothing_for_model(&self) -> Fault {
+        Fault::new(format!(
+            "no profile matches the device in the snapshot, {}",
+            self.recording.identity
+        ))
+        .help("compare [match] with the snapshot's [captured.device]")
+    }
+
+    pub fn turn(&mut self, selection: Selection, preset: Option<String>) -> Turn {
+        let mut settings = selection.settings(preset.as_deref());
+        let is_unrecorded = |setting: &mut Setting| {
+            setting.is_video()
+                && (setting.key != Key::Id(Id::INPUT)
+                    || self.recording.reading(Id::INPUT).is_none())
+        };
+        let unjudged: Vec<_> =
+            settings.extract_if(.., is_unrecorded).map(|setting| setting.key).collect();
+        let note = (!unjudged.is_empty()).then(|| {
+            format!("not judged, since the snapshot does not record them: {}", listed(unjudged))
+        });
+        let report = reconcile(
+            &mut self.recording,
+            &settings,
+            Options { dry_run: true, ..Options::default() },
+        );
+        Turn {
+            device: self.recording.identity.clone(),
+            selection,
+            preset,
+            report,
+            notes: note.into_iter().collect(),
+        }
+    }
+}

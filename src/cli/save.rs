@@ -1,0 +1,156 @@
+//! `save`: where the profile goes, and whether anything will apply it.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::args::{Global, Save};
+use super::output::{PLAIN, styled};
+use super::snapshot::with_recording;
+use super::{Outcome, json};
+use crate::device::{Distinction, Identity, Reading, Recording, discover};
+use crate::job::Wanted;
+use crate::profile::{Folder, Library, Matcher, NO_PRESET, Profile, preset_name};
+use crate::reconcile::{Options, reconcile};
+use crate::snapshot::{self, Saving};
+use crate::system::{folders, host_name, is_root, service};
+use crate::text::{Fault, Faults, count, quoted, replace_file};
+
+pub fn run(args: &Save, global: &Global) -> Outcome {
+    let preset = args.preset.as_deref().map(preset_name);
+    if let Some(name) = preset.as_ref().filter(|name| name.is_empty() || *name == NO_PRESET) {
+        return Err(Fault::new(format!("a preset cannot be called {}", quoted(name))).into());
+    }
+    let (identity, folder) = (args.device.one()?, folder(global)?);
+    let (path, distinction) = file(&identity, &folder)?;
+    with_recording(&identity, |recording, _, output| {
+        let old = old_profile(&path, &identity)?;
+        let matcher = Matcher::of(&identity, distinction);
+        let saving = Saving {
+            matcher: &matcher,
+            old: old.as_ref(),
+            preset: preset.as_deref(),
+            only_changed: args.changed,
+        };
+        let (text, saved) = snapshot::save(recording, saving)?;
+        let is_changed = old.is_none_or(|old| old.source.text != text);
+        if is_changed {
+            folders::create(&folder)?;
+            replace_file(&path, text.as_bytes())?;
+        }
+
+        let (controls, name) = (count(saved.len(), "control"), identity.short_name());
+        let table =
+            preset.as_ref().map(|preset| format!(" as preset {preset}")).unwrap_or_default();
+        output.line(styled(
+            PLAIN,
+            format_args!("saved {controls} of {name}{table} to {}", path.display()),
+        ));
+        output.json.extend([
+            ("changed".into(), json!(is_changed)),
+            ("file".into(), json!(path.to_string_lossy())),
+        ]);
+        let controls: Vec<_> = saved.iter().copied().map(json::reading).collect();
+        output.devices.push(json::with(json::device(&identity), json!({ "controls": controls })));
+        output.warnings(&overrides(recording, &saved, preset.as_deref(), global));
+        output.warnings(unapplied(&folder).as_slice());
+        Ok(())
+    })
+}
+
+fn folder(global: &Global) -> Result<PathBuf, Fault> {
+    let standard =
+        if is_root() { Some(folders::ADMIN_PROFILES.into()) } else { folders::user_profiles() };
+    global
+        .profile_dir
+        .last()
+        .cloned()
+        .or(standard)
+        .ok_or_else(|| Fault::new("there is no home folder to save to").help("give --profile-dir"))
+}
+
+/// A camera that was saved beside its twin keeps its own file when the twin is away.
+fn file(device: &Identity, folder: &Path) -> Result<(PathBuf, Distinction), Fault> {
+    let present = device.distinction(&discover::attached()?);
+    let named =
+        |distinction| (folder.join(format!("{}.toml", device.file_stem(distinction))), distinction);
+    let by_port = named(Distinction { path: device.path.is_some(), ..present });
+    Ok(if by_port.0.exists() { by_port } else { named(present) })
+}
+
+/// A file that is broken, a mask, or for another device is not ours to write over.
+fn old_profile(path: &Path, device: &Identity) -> Result<Option<Profile>, Faults> {
+    let refusal = |why: &str| Fault::new(format!("{} is left as it is: {why}", path.display()));
+    if !path.is_file() {
+        let is_free = path.symlink_metadata().is_err();
+        return if is_free {
+            Ok(None)
+        } else {
+            Err(refusal("it is not a regular file").help("remove it, and save again").into())
+        };
+    }
+    let old = Profile::read(path).map_err(|mut faults| {
+        faults.0.push(refusal("it has faults").help("mend or remove it, and save again"));
+        faults
+    })?;
+    match &old.matcher {
+        Some(matcher) if !matcher.matches(device, &host_name()) => {
+            Err(refusal(&format!("it does not match {device}"))
+                .help("rename it or mend its [match], and save again")
+                .into())
+        }
+        _ => Ok(Some(old)),
+    }
+}
+
+/// The saved values that another file or the chosen preset will override.
+fn overrides(
+    recording: &Recording,
+    saved: &[&Reading],
+    preset: Option<&str>,
+    global: &Global,
+) -> Vec<Fault> {
+    let device = &recording.identity;
+    let wanted = Wanted::matching(&Library::load(&Folder::list(&global.profile_dir)), device);
+    let preset = preset.map(Into::into).or_else(|| wanted.remembered_preset(device));
+    let (mut settings, _) = wanted.settings(device, preset.as_deref());
+    settings.retain(|setting| !setting.is_video());
+    let report = reconcile(
+        &mut recording.clone(),
+        &settings,
+        Options { dry_run: true, ..Options::default() },
+    );
+    let overridden = report
+        .changes()
+        .filter(|item| saved.iter().any(|reading| reading.control.id == item.control.id));
+    let warning = |item: &crate::reconcile::Item| {
+        let fault = Fault::new(format!(
+            "{} will be {}, not the saved {}",
+            item.control.name(),
+            item.show_wanted(),
+            item.show(item.before.as_ref())
+        ));
+        item.setting.blame(
+            fault.help("this line wins over the saved one; remove it to keep what you saved"),
+        )
+    };
+    overridden.map(warning).collect()
+}
+
+fn unapplied(folder: &Path) -> Option<Fault> {
+    if folders::SYSTEM_PROFILES.iter().any(|system| folder == Path::new(system)) {
+        let fault = Fault::new("no udev rule is installed, so nothing will apply this file");
+        (!service::is_rule_installed()).then(|| fault.help("run `sudo v4l2-profile setup`"))
+    } else if Some(folder) == folders::user_profiles().as_deref() {
+        (!service::is_running()).then(|| {
+            service::not_running(
+                "nothing will apply this file; the udev rule reads only the system's",
+            )
+        })
+    } else {
+        Some(
+            Fault::new("no udev rule reads this folder")
+                .help(format!("copy the file to {} to have it applied", folders::ADMIN_PROFILES)),
+        )
+    }
+}

@@ -1,0 +1,78 @@
+//! `set`: values from the command line.
+
+use super::args::Set;
+use super::{Outcome, turns};
+use crate::control::Literal;
+use crate::job::Turn;
+use crate::profile::{Key, Setting};
+use crate::reconcile::{Options, Writes, reconcile};
+use crate::text::{Fault, Faults, quoted, shortened};
+
+pub fn run(args: &Set) -> Outcome {
+    let settings = settings(&args.pairs)?;
+    let options = Options { writes: Writes::All, allow_actions: true, ..args.caution.options() };
+    let turns = turns::take(&[(args.device.one()?, ())], options, |identity, device, ()| {
+        Turn::of(identity, reconcile(device, &settings, options))
+    });
+    Ok(turns::tell(&turns))
+}
+
+fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
+    let (mut settings, mut faults) = (Vec::<Setting>::new(), Faults::default());
+    for pair in arguments.iter().flat_map(|argument| pairs(argument)) {
+        let parts = pair.split_once('=').and_then(|(name, value)| Some((Key::parse(name)?, value)));
+        let setting = match parts {
+            None => Err(Fault::new(format!("{} is not NAME=VALUE", quoted(&shortened(pair))))
+                .help("put a value with spaces in quotes, as in  auto_exposure=\"Manual Mode\"")),
+            Some((key, _)) if settings.iter().any(|earlier| earlier.key.usual() == key.usual()) => {
+                Err(Fault::new(format!("{key} is given twice")).help("keep one of the two"))
+            }
+            Some((key, value)) => Ok(Setting::new(key, Literal::from_argument(value))),
+        };
+        settings.extend(faults.keep(setting));
+    }
+    faults.or(settings)
+}
+
+/// Splits at the commas between pairs, and not at those within a name, a value or brackets.
+fn pairs(argument: &str) -> Vec<&str> {
+    let argument = argument.trim_end_matches(',');
+    let (mut pairs, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0, false);
+    for (at, c) in argument.char_indices() {
+        match c {
+            '"' => is_quoted = !is_quoted,
+            '[' | '{' if !is_quoted => depth += 1,
+            ']' | '}' if !is_quoted => depth -= 1,
+            ',' if depth <= 0
+                && !is_quoted
+                && argument[start..at].contains('=')
+                && argument[at..].contains('=') =>
+            {
+                pairs.push(&argument[start..at]);
+                start = at + 1;
+            }
+            _ => {}
+        }
+    }
+    pairs.push(&argument[start..]);
+    pairs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn commas_separate_pairs_and_nothing_else() {
+        assert_eq!(pairs("a=1,b=2, c=3,"), ["a=1", "b=2", " c=3"]);
+        assert_eq!(
+            pairs("Focus, Absolute=5,Zoom, Absolute=100"),
+            ["Focus, Absolute=5", "Zoom, Absolute=100"]
+        );
+        assert_eq!(
+            pairs("a={width=1,height=2},b=[1,2],c=\"x,y=z\""),
+            ["a={width=1,height=2}", "b=[1,2]", "c=\"x,y=z\""]
+        );
+        assert_eq!(pairs("name=Hello, world"), ["name=Hello, world"]);
+    }
+}

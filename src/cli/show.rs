@@ -1,0 +1,138 @@
+//! `show`: every control of one device, beside what is wanted of it.
+
+use anstyle::Style;
+use serde_json::json;
+
+use super::args::{DeviceArg, Global};
+use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, styled};
+use super::snapshot::with_recording;
+use super::table::Table;
+use super::{Outcome, json};
+use crate::control::{Control, Flags, Id, Kind, State, Value};
+use crate::device::{Device, Reading, Recording};
+use crate::job::{Job, Turn, Wanted};
+use crate::reconcile::{Item, Options};
+
+const BAR_CELLS: i128 = 8;
+
+pub fn run(args: &DeviceArg, global: &Global) -> Outcome {
+    let (identity, library) = (args.one()?, global.library(&[])?);
+    with_recording(&identity, |recording, device, output| {
+        let job = Job {
+            options: Options { dry_run: true, keep_going: true, ..Options::default() },
+            ..Job::default()
+        };
+        let turn = job.run(&identity, device, &Wanted::matching(&library, &identity));
+        let mut readings = recording.readings.clone();
+        readings.extend(
+            [Id::PIXEL_FORMAT, Id::FRAME_SIZE, Id::FRAME_RATE]
+                .into_iter()
+                .filter_map(|id| reading(device, id)),
+        );
+        readings.sort_by_key(|reading| {
+            (reading.control.id.class() == Id::VIDEO_CLASS, reading.control.id)
+        });
+
+        output.text(table(recording, &readings, &turn).render());
+        let control = |reading: &Reading| {
+            json::with(json::reading(reading), json::wanted(&reading.control, item(&turn, reading)))
+        };
+        let described = json::with(
+            json::device(&identity),
+            json::profiles(&turn.selection, turn.preset.as_deref()),
+        );
+        output.devices.push(json::with(
+            described,
+            json!({ "controls": readings.iter().map(control).collect::<Vec<_>>() }),
+        ));
+        output.warnings(&[library.faults().0, turn.report.errors()].concat());
+        Ok(())
+    })
+}
+
+fn reading(device: &mut impl Device, id: Id) -> Option<Reading> {
+    let control = device.describe(id, &State::new()).ok()??;
+    Some(Reading { value: device.read(&[&control]).ok()?.pop(), control })
+}
+
+fn item<'a>(turn: &'a Turn, reading: &Reading) -> Option<&'a Item> {
+    turn.report.items.iter().find(|item| item.control.id == reading.control.id)
+}
+
+fn table(recording: &Recording, readings: &[Reading], turn: &Turn) -> Table {
+    let mut table = Table::default();
+    let preset = turn.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
+    table.heading(styled(BOLD, &recording.identity) + &preset.unwrap_or_default());
+    let if_wanted = |word| if turn.report.items.is_empty() { "" } else { word };
+    let mut titles = Some([
+        "",
+        "current",
+        "",
+        "default",
+        if_wanted("wanted"),
+        if_wanted("from"),
+        "range and flags",
+    ]);
+    for class in readings.chunk_by(|a, b| a.control.id.class() == b.control.id.class()) {
+        table.heading(format!(
+            "\n{}",
+            styled(BOLD, format_args!("{} controls", class[0].control.id.class_name()))
+        ));
+        if let Some(titles) = titles.take() {
+            table.row(titles.map(|title| (DIM, title.to_owned())));
+        }
+        for reading in class {
+            table.row(cells(reading, recording.is_inactive(&reading.control), item(turn, reading)));
+        }
+    }
+    table
+}
+
+fn cells(
+    Reading { control, value }: &Reading,
+    is_inactive: bool,
+    item: Option<&Item>,
+) -> [(Style, String); 7] {
+    let is_off_default = control.default.is_some() && *value != control.default;
+    let current = match value {
+        Some(value) if is_inactive => (DIM, control.show(value)),
+        Some(value) => (if is_off_default { BOLD } else { PLAIN }, control.show(value)),
+        None if control.kind == Kind::Button => (DIM, "(button)".into()),
+        None => (DIM, "unknown".into()),
+    };
+    let mut flags = control.flags - Flags::SLIDER - Flags::HAS_PAYLOAD;
+    flags.set(Flags::INACTIVE, is_inactive);
+    let flags =
+        if flags.is_empty() { String::new() } else { format!("  [{}]", flags.words().join(", ")) };
+    [
+        (if is_inactive { DIM } else { PLAIN }, control.name()),
+        current,
+        (
+            if is_inactive { DIM } else { ACCENT },
+            value.as_ref().and_then(|value| bar(control, value)).unwrap_or_default(),
+        ),
+        (DIM, control.default.as_ref().map(|default| control.show(default)).unwrap_or_default()),
+        (
+            if item.is_some_and(Item::differs) { NOTABLE } else { GOOD },
+            item.map(Item::show_wanted).unwrap_or_default(),
+        ),
+        (DIM, item.and_then(|item| item.setting.place()).map(short_place).unwrap_or_default()),
+        (DIM, control.expectation() + &flags),
+    ]
+}
+
+/// Names are unique among the installed files, and `list` has their folders.
+fn short_place(place: &crate::text::Place) -> String {
+    format!("{}:{}", place.source.path.file_name().unwrap_or_default().display(), place.line())
+}
+
+/// Where a number stands in its range.
+fn bar(control: &Control, value: &Value) -> Option<String> {
+    let number = value
+        .as_int()
+        .filter(|&number| control.kind.is_number() && control.range.contains(number))?;
+    let (min, max) = (i128::from(control.range.min), i128::from(control.range.max));
+    let filled =
+        ((i128::from(number) - min) * BAR_CELLS + (max - min) / 2).checked_div(max - min)?;
+    Some((0..BAR_CELLS).map(|cell| if cell < filled { '█' } else { '░' }).collect())
+}

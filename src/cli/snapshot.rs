@@ -1,0 +1,73 @@
+//! `snapshot`, and the reading of a whole device that `show` and `save` share with it.
+
+use serde_json::json;
+
+use super::args::Snapshot;
+use super::output::{Output, PLAIN, styled};
+use super::{Outcome, json, turns};
+use crate::control::{Id, names};
+use crate::device::{Access, Identity, KernelDevice, Patient, Recording, discover};
+use crate::job::{self, Turn};
+use crate::profile::Matcher;
+use crate::reconcile::Report;
+use crate::text::{Fault, count, replace_file};
+
+const COMMENT: &str = "A snapshot by v4l2-profile. `v4l2-profile restore FILE` puts [controls] back.\n\
+    [captured] describes the device, for `check --against` and `diff --against`.";
+
+pub fn run(args: &Snapshot) -> Outcome {
+    let identity = args.device.one()?;
+    with_recording(&identity, |recording, _, output| {
+        let matcher = Matcher::of(&identity, identity.distinction(&discover::attached()?));
+        let text = crate::snapshot::render(recording, Some(&matcher), COMMENT);
+        let controls: Vec<_> = recording.readings.iter().map(json::reading).collect();
+        output.devices.push(json::with(json::device(&identity), json!({ "controls": controls })));
+        match args.output.as_ref().filter(|path| path.as_os_str() != "-") {
+            Some(path) => {
+                replace_file(path, text.as_bytes())?;
+                let recorded = recording.readings.iter().filter(|r| r.control.id != Id::INPUT);
+                let (controls, name) = (count(recorded.count(), "control"), identity.short_name());
+                output.line(styled(
+                    PLAIN,
+                    format_args!("recorded {controls} of {name} in {}", path.display()),
+                ));
+                output.json.insert("file".into(), json!(path.to_string_lossy()));
+            }
+            None => output.text(text),
+        }
+        Ok(())
+    })
+}
+
+/// Reads all of a device and hands that to `work`, or else tells why it cannot be read.
+pub fn with_recording(
+    identity: &Identity,
+    work: impl FnOnce(
+        &Recording,
+        &mut Patient<KernelDevice>,
+        &mut Output,
+    ) -> Result<(), crate::text::Faults>,
+) -> Outcome {
+    let opened = job::open(identity, Access::Read).and_then(|mut device| {
+        match Recording::take(identity, &mut device) {
+            Ok(recording) => Ok((recording, device)),
+            Err(error) => Err(Box::new(Report::failure(error))),
+        }
+    });
+    let (recording, mut device) = match opened {
+        Ok(opened) => opened,
+        Err(report) => return Ok(turns::tell(&[Turn::of(identity, *report)])),
+    };
+    let mut output = Output::default();
+    work(&recording, &mut device, &mut output)?;
+    let failure = |(id, error): &(_, _)| {
+        let name = recording.reading(*id).map(|reading| reading.control.name());
+        let name = name.or_else(|| Some(names::name_of(*id)?.to_owned()));
+        Fault::new(format!(
+            "cannot read {}: {error}",
+            name.unwrap_or_else(|| format!("control {id}"))
+        ))
+    };
+    output.warnings(&recording.failed.iter().map(failure).collect::<Vec<_>>());
+    Ok(output)
+}

@@ -1,0 +1,89 @@
+//! What the udev rule and the resume unit run.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use super::args::Cause;
+use super::{Outcome, Output};
+use crate::device::{Identity, discover};
+use crate::job::unattended::{self, Trigger};
+use crate::job::{self, Wanted};
+use crate::profile::{Folder, Library};
+use crate::reconcile::Status;
+use crate::system::interrupt;
+use crate::system::log::{self, Severity};
+use crate::text::{Fault, cause};
+
+/// udev is promised ten seconds, of which starting and ending take some on a slow machine.
+const DEADLINE: Duration = Duration::from_secs(8);
+
+pub fn run(cause: Cause, node: Option<&Path>, is_supervised: bool) -> Outcome {
+    let done = match (cause, node) {
+        (Cause::Plug, Some(node)) if !is_supervised => supervise(node),
+        (Cause::Plug, _) => apply(Trigger::Plug, node),
+        (Cause::Resume, _) => apply(Trigger::Resume, node),
+    };
+    let mut output = Output::default();
+    output.status = done.unwrap_or_else(|fault| {
+        log::write(Severity::Error, fault);
+        Status::Differs
+    });
+    Ok(output)
+}
+
+/// A process that waits for a USB transfer or a dead mount cannot even be killed in time, so the
+/// work is done by a child, which we can leave behind.
+fn supervise(node: &Path) -> Result<Status, Fault> {
+    let mut command = Command::new("/proc/self/exe");
+    command.args(["trigger", "plug", "--supervised"]).arg(node);
+    // udev waits for its pipes to close.
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    let failure = |why: String| Fault::new(format!("{}: plug: failed: {why}", node.display()));
+    let mut child =
+        command.spawn().map_err(|error| failure(format!("cannot start: {}", cause(&error))))?;
+    let id = nix::unistd::Pid::from_raw(child.id().cast_signed());
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || sender.send(child.wait()));
+    match receiver.recv_timeout(DEADLINE).map(|ending| ending.ok().and_then(|status| status.code()))
+    {
+        Ok(Some(0)) => Ok(Status::AsWanted),
+        Ok(Some(1 | 2)) => Ok(Status::Differs),
+        Ok(_) => Err(failure("the run was cut short".into())),
+        Err(_) => {
+            // It has no one to report to if it is gone already.
+            let _ = nix::sys::signal::kill(id, nix::sys::signal::SIGKILL);
+            let seconds = DEADLINE.as_secs();
+            Err(failure(format!(
+                "gave up after {seconds} s: the camera or a profile folder does not answer, and its settings may be incomplete"
+            )))
+        }
+    }
+}
+
+fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
+    let devices = match node {
+        Some(node) => discover::lookup(node)?.into_iter().collect(),
+        None => discover::attached()?,
+    };
+    if devices.is_empty() {
+        return Ok(Status::AsWanted);
+    }
+    let library = Library::load(&Folder::list(&[]));
+    let faults = library.faults().0;
+    unattended::log_faults(&faults, "the file is left out");
+    interrupt::hold();
+    let turns = job::for_each(&devices, |device: &Identity| {
+        let wanted = Wanted::matching(&library, device);
+        if wanted.is_empty() && trigger == Trigger::Resume {
+            unattended::tell_users(device);
+        }
+        (!wanted.is_empty()).then(|| unattended::run(device, &wanted, trigger, false, &[]))
+    });
+    Ok(job::worst(turns.iter().flatten()).max(if faults.is_empty() {
+        Status::AsWanted
+    } else {
+        Status::BadInput
+    }))
+}

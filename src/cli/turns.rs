@@ -1,0 +1,114 @@
+//! Runs the reconciler for a command, and tells how each device fared.
+
+use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, styled};
+use super::{json, table::Table};
+use crate::device::{Access, Identity, KernelDevice, Patient};
+use crate::job::{self, Turn};
+use crate::reconcile::{Item, Options, Outcome, Report, Status};
+use crate::system::interrupt;
+use crate::text::{Fault, count};
+
+/// Does `work` on each device while it is open and ours. Signals wait until the report is out.
+pub fn take<T: Sync>(
+    devices: &[(Identity, T)],
+    options: Options,
+    work: impl Fn(&Identity, &mut Patient<KernelDevice>, &T) -> Turn + Sync,
+) -> Vec<Turn> {
+    let access = if options.dry_run { Access::Read } else { Access::Write };
+    if !options.dry_run {
+        interrupt::hold();
+    }
+    job::for_each(devices, |(identity, task)| match job::open(identity, access) {
+        Ok(mut device) => work(identity, &mut device, task),
+        Err(report) => Turn::of(identity, *report),
+    })
+}
+
+pub fn tell(turns: &[Turn]) -> Output {
+    let mut output = Output::default();
+    for turn in turns {
+        let report = &turn.report;
+        let has_only_errors = report.changes().next().is_none()
+            && !report.items.iter().any(|item| item.is_touched)
+            && !report.errors().is_empty();
+        if !has_only_errors {
+            output.text(text(turn));
+        }
+        let of_device = |fault: Fault| match fault.place {
+            Some(_) if turns.len() == 1 => fault,
+            _ => Fault { message: format!("{}: {}", turn.device, fault.message), ..fault },
+        };
+        output.warnings(&report.warnings().into_iter().map(of_device).collect::<Vec<_>>());
+        output.errors(
+            &report.errors().into_iter().map(of_device).collect::<Vec<_>>(),
+            report.status(),
+        );
+        output.devices.push(json::turn(turn));
+    }
+    output.status = job::worst(turns);
+    output.json.insert(
+        "changed".into(),
+        turns.iter().any(|turn| turn.report.changes().next().is_some()).into(),
+    );
+    output
+}
+
+fn text(turn: &Turn) -> String {
+    let report = &turn.report;
+    let mut table = Table::default();
+    let preset = turn.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
+    table.heading(format!(
+        "{}{}: {}",
+        styled(BOLD, &turn.device),
+        preset.unwrap_or_default(),
+        verdict(report)
+    ));
+    for item in report.changes() {
+        let place = item.setting.place().map(ToString::to_string);
+        table.row([
+            (PLAIN, item.control.name()),
+            (
+                DIM,
+                if item.control.is_action() {
+                    String::new()
+                } else {
+                    item.show(item.before.as_ref())
+                },
+            ),
+            (DIM, "->".into()),
+            new_value(item),
+            (DIM, place.unwrap_or_default()),
+        ]);
+    }
+    for note in turn.notes() {
+        table.heading(format!("  {} {}", styled(ACCENT, "note:"), styled(PLAIN, note)));
+    }
+    table.render()
+}
+
+fn new_value(item: &Item) -> (anstyle::Style, String) {
+    match (&item.outcome, &item.after) {
+        (Outcome::Written, _) => (GOOD, item.show_wanted()),
+        (Outcome::Pending, None) => (NOTABLE, item.show_wanted()),
+        (_, Some(after)) => (NOTABLE, item.control.show(after)),
+        (_, None) => (NOTABLE, format!("{} (sent, unconfirmed)", item.show_wanted())),
+    }
+}
+
+fn verdict(report: &Report) -> String {
+    let changes = report.changes().count();
+    let written = report.items.iter().filter(|item| item.is_touched).count();
+    let controls = |number| count(number, "control");
+    match (&report.unrestored, report.status()) {
+        (Some(left), _) if left.is_empty() => {
+            "failed, and was rolled back to its earlier values".into()
+        }
+        (Some(_), _) => "failed, and could not be rolled back".into(),
+        _ if report.is_dry_run && changes > 0 => format!("{} would change", controls(changes)),
+        (_, Status::AsWanted) if changes > 0 => format!("changed {}", controls(changes)),
+        (_, Status::AsWanted) if written > 0 => format!("wrote {} again", controls(written)),
+        (_, Status::AsWanted) => "nothing to change".into(),
+        _ if written == 0 => "not as wanted; nothing was written".into(),
+        _ => format!("not as wanted; changed {}", controls(changes)),
+    }
+}
