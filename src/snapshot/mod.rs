@@ -61,7 +61,7 @@ pub fn keys(recording: &Recording) -> impl Iterator<Item = (&Reading, String)> {
 /// Why `value` is not one to write back, if it is not.
 pub fn obstacle(recording: &Recording, control: &Control, value: &Value) -> Option<&'static str> {
     let is_ambiguous = || {
-        let namesake = |other: &&Reading| other.control.name() == control.name();
+        let namesake = |other: &&Reading| other.control.label == control.label;
         control.id.class() == Id::UNNUMBERED_CLASS
             && recording.readings.iter().filter(namesake).count() > 1
     };
