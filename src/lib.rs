@@ -16,6 +16,7 @@ mod api;
 mod cli;
 mod control;
 mod device;
+mod import;
 mod job;
 mod limits;
 mod profile;

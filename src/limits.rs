@@ -14,3 +14,14 @@ pub const PAYLOAD_BYTES: usize = 1 << 20;
 pub const CONTROLS: usize = 4_096;
 /// Also bounds the inputs, formats, sizes and rates that a device lists.
 pub const MENU_ITEMS: u32 = 1_024;
+
+/// Devices in one imported file, and presets of one device.
+pub const IMPORT_PROFILES: usize = 64;
+/// Controls in one table, where an imported file is no listing.
+pub const IMPORT_SETTINGS: usize = 1_024;
+pub const IMPORT_MENU_ITEMS: usize = 50_000;
+pub const IMPORT_NAME_BYTES: usize = 64;
+pub const IMPORT_LINE_BYTES: usize = 2_048;
+/// A script with its variables, loops and functions spelt out.
+pub const IMPORT_SCRIPT_BYTES: usize = 8 << 20;
+pub const IMPORT_NOTES: usize = 200;

@@ -92,6 +92,16 @@ Examples:
         after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
     )]
     Check(Check),
+    /// Turn another tool's file, a script or a pasted listing into a profile
+    #[command(after_help = "\
+The format is found from the content: guvcview, uvcdynctrl, cameractrls, v4l2ctrl, camset,
+crowsnest, a v4l2-ctl listing, or v4l2-ctl commands in a script or a udev rule. Nothing is run.
+
+Examples:
+  v4l2-profile import default.gpfl -d C920 -o desk.toml
+  v4l2-profile import cameras.sh -o profiles/
+  v4l2-ctl --all | v4l2-profile import -")]
+    Import(Import),
     /// Keep devices in their wanted state, as the service does
     #[command(
         after_help = "Examples:\n  v4l2-profile watch --profile-dir ./profiles\n  journalctl -t v4l2-profile"
@@ -223,6 +233,17 @@ pub struct Check {
     /// Profiles to check in place of the installed ones
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Import {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Replace FILE, instead of printing; a folder takes one file for each device
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The other tool's file; `-` is standard input
+    pub file: PathBuf,
 }
 
 #[derive(Debug, Args)]

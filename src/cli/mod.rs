@@ -6,6 +6,7 @@ mod check;
 mod complete;
 mod diff;
 mod generate;
+mod import;
 mod json;
 mod list;
 mod output;
@@ -64,6 +65,7 @@ fn run(command: &Command, global: &Global) -> Outcome {
         Command::Apply(args) => apply::run(args, global),
         Command::Reset(args) => reset::run(args),
         Command::Check(args) => check::run(args, global),
+        Command::Import(args) => import::run(args),
         Command::Watch => {
             Ok(crate::watch::serve(Folder::list(&global.profile_dir))
                 .map(|()| Output::default())?)

@@ -1,0 +1,172 @@
+//! What `v4l2-ctl -l`, `-L` and `--all` print, in any version, as people paste it.
+
+mod entry;
+mod header;
+mod record;
+
+use std::collections::BTreeSet;
+
+use super::paste::{Line, mentions};
+use super::v4l2_ctl::{Argument, Invocation, PROGRAM};
+use super::{Format, Imported, Notes, Target};
+use crate::control::Id;
+use crate::device::NodeKind;
+use crate::limits;
+use entry::Entry;
+use header::Header;
+
+pub const FORMAT: Format =
+    Format { name: "listing", description: "a v4l2-ctl listing", recognizes, read };
+
+/// What was printed about one device.
+#[derive(Debug, Default)]
+struct Listing {
+    /// From the command, if that was pasted too.
+    target: Option<Target>,
+    header: Header,
+    entries: Vec<Entry>,
+    ids: BTreeSet<Id>,
+}
+
+impl Listing {
+    /// Whether `entry` shows that another listing has begun. Names alone may repeat within one.
+    fn is_ended_by(&self, entry: &Entry) -> bool {
+        match entry.id {
+            Some(id) => self.ids.contains(&id),
+            None => self.entries.first().is_some_and(|first| first.name == entry.name),
+        }
+    }
+
+    fn is_repeated_by(&self, later: &Self) -> bool {
+        let (own, other) = (&self.header.identity, &later.header.identity);
+        self.target.is_some()
+            && self.target == later.target
+            && (own == other || own.name.is_empty() || other.name.is_empty())
+            && (self.entries.is_empty()
+                || self
+                    .entries
+                    .iter()
+                    .map(|it| &it.name)
+                    .eq(later.entries.iter().map(|it| &it.name)))
+    }
+}
+
+fn recognizes(lines: &[Line]) -> bool {
+    (0..lines.len()).any(|at| entry(&lines[at..]).is_some_and(|(entry, _)| entry.is_telling()))
+}
+
+/// The control with which `lines` begin, and how many lines its name, id and type take.
+fn entry(lines: &[Line]) -> Option<(Entry, usize)> {
+    let first = lines.first()?;
+    let rejoined = || {
+        let second = &lines.get(1)?.text;
+        let is_rest = second.starts_with('(') || second.starts_with("0x");
+        let text = is_rest.then(|| format!("{} {second}", first.text))?;
+        Entry::parse(first.number, &text)
+    };
+    let whole = Entry::parse(first.number, &first.text).map(|entry| (entry, 1));
+    whole.or_else(|| Some((rejoined()?, 2)))
+}
+
+fn read(mut lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+    let mut reader = Reader::default();
+    while let Some(line) = lines.first()
+        && notes.allows(reader.controls, limits::CONTROLS - 1, "controls")
+        && notes.allows(reader.done.len() + 1, limits::IMPORT_PROFILES, "devices")
+    {
+        let entry = entry(lines);
+        lines = &lines[entry.as_ref().map_or(1, |(_, length)| *length)..];
+        match entry {
+            Some((entry, _)) => reader.add(entry, notes),
+            None => reader.read_other(line, notes),
+        }
+    }
+    reader.end_listing(notes);
+    let mut totals = record::Totals::default();
+    reader.done.into_iter().filter_map(|it| record::snapshot(it, &mut totals, notes)).collect()
+}
+
+#[derive(Default)]
+struct Reader {
+    done: Vec<Listing>,
+    current: Listing,
+    in_header: bool,
+    controls: usize,
+}
+
+impl Reader {
+    fn add(&mut self, entry: Entry, notes: &mut Notes) {
+        if self.current.is_ended_by(&entry) {
+            self.end_listing(notes);
+        }
+        self.current.ids.extend(entry.id);
+        self.current.entries.push(entry);
+        (self.in_header, self.controls) = (false, self.controls + 1);
+    }
+
+    fn read_other(&mut self, line: &Line, notes: &mut Notes) {
+        let text = line.text.to_ascii_lowercase();
+        let is_class_or_prompt = text.ends_with(" controls") || text.ends_with(['$', '#', '%']);
+        if text.contains(PROGRAM) {
+            self.read_command(line, notes);
+        } else if self.in_header || header::is_start(line) {
+            if !self.current.entries.is_empty() || self.current.header.is_ended_by(line) {
+                self.end_listing(notes);
+            }
+            self.in_header = true;
+            self.current.header.read(line, notes);
+        } else if !self.current.entries.last_mut().is_some_and(|entry| entry.take(line))
+            && !is_class_or_prompt
+        {
+            notes.pass_over(line.number);
+        }
+    }
+
+    fn read_command(&mut self, line: &Line, notes: &mut Notes) {
+        let words = line.text.split_whitespace().skip_while(|word| !mentions(word, PROGRAM));
+        let argument = |word: &str| Argument {
+            line: line.number,
+            text: word.trim_matches(['"', '\'']).into(),
+        };
+        let arguments: Vec<_> =
+            words.skip(1).take(limits::IMPORT_LINE_BYTES).map(argument).collect();
+        let invocation = Invocation::parse(&arguments);
+        if invocation.writes() {
+            notes.leave_out(line.number, "this command", "only the listing is imported");
+        }
+        self.end_listing(notes);
+        let target = Target::at(invocation.device().unwrap_or("0"));
+        if target.called.contains("v4l-subdev") {
+            self.current.header.identity.kind = NodeKind::Subdev;
+        }
+        self.current.target = Some(target);
+    }
+
+    /// A later listing of the same node replaces an earlier one, and keeps its header.
+    fn end_listing(&mut self, notes: &mut Notes) {
+        let mut listing = std::mem::take(&mut self.current);
+        self.in_header = false;
+        if listing.entries.is_empty() && listing.header.identity.name.is_empty() {
+            return;
+        }
+        let is_header_of = |earlier: &Listing| {
+            listing.entries.is_empty()
+                && earlier.header.identity.name.is_empty()
+                && earlier.target.is_some()
+                && earlier.target == listing.target
+        };
+        if let Some(earlier) = self.done.iter_mut().find(|earlier| is_header_of(earlier)) {
+            earlier.header = listing.header;
+        } else if let Some(earlier) = self.done.iter_mut().find(|it| it.is_repeated_by(&listing)) {
+            if let Some(first) = earlier.entries.first() {
+                notes.leave_out(first.line, "this listing", "a later one shows the same device");
+            }
+            if listing.header.identity.name.is_empty() {
+                listing.header = std::mem::take(&mut earlier.header);
+            }
+            *earlier = listing;
+        } else {
+            self.done.push(listing);
+        }
+    }
+}

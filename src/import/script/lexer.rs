@@ -1,0 +1,124 @@
+//! Splits shell text into commands and words, and leaves the quotes and `$` in the words.
+
+use crate::limits;
+
+/// Words that stand before a command without being part of it.
+const KEYWORDS: &[&str] =
+    &["if", "then", "elif", "else", "fi", "while", "until", "esac", "!", "time"];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Word<'a> {
+    pub line: usize,
+    pub raw: &'a str,
+}
+
+/// Never empty. Each of `do`, `done`, `{` and `}` is a command of its own.
+pub type Command<'a> = Vec<Word<'a>>;
+
+/// The commands of `text`, which begins on `line`. It stops one word past the limit.
+pub fn commands(text: &str, mut line: usize) -> Vec<Command<'_>> {
+    let (mut commands, mut command) = (Vec::new(), Command::new());
+    let (mut rest, mut words, mut is_redirected) = (text, 0, false);
+    while !rest.is_empty() && words <= limits::FILE_ITEMS {
+        let (token, length) = next_token(rest);
+        let raw = &rest[..length];
+        let mut ends_command = matches!(token, Token::End);
+        match token {
+            Token::Redirection => is_redirected = true,
+            Token::Word if std::mem::take(&mut is_redirected) => {}
+            Token::Word if command.is_empty() && KEYWORDS.contains(&raw) => {}
+            Token::Word => {
+                if raw == "{" && command.first().is_some_and(|first| first.raw == "function") {
+                    commands.push(std::mem::take(&mut command));
+                }
+                let is_bracket = command.is_empty() && matches!(raw, "do" | "done" | "{" | "}");
+                ends_command = is_bracket || raw == "()";
+                command.push(Word { line, raw });
+                words += 1;
+            }
+            Token::End => is_redirected = false,
+            Token::Space => {}
+        }
+        if ends_command && !command.is_empty() {
+            commands.push(std::mem::take(&mut command));
+        }
+        line += raw.matches('\n').count();
+        rest = &rest[length..];
+    }
+    commands.extend((!command.is_empty()).then_some(command));
+    commands
+}
+
+enum Token {
+    Space,
+    End,
+    Redirection,
+    Word,
+}
+
+fn next_token(text: &str) -> (Token, usize) {
+    match text.as_bytes() {
+        [b' ', ..] => (Token::Space, 1),
+        [b'\\', b'\n', ..] => (Token::Space, 2),
+        [b'#', ..] => (Token::Space, text.find('\n').unwrap_or(text.len())),
+        [b'(', b')', ..] => (Token::Word, 2),
+        [b'0'..=b'9', b'<' | b'>', b'&', ..] => (Token::Redirection, 3),
+        [b'0'..=b'9' | b'&', b'<' | b'>', ..] | [b'<' | b'>', b'&', ..] => (Token::Redirection, 2),
+        [b'<' | b'>', ..] => (Token::Redirection, 1),
+        [b'\n' | b';' | b'&' | b'|' | b'(' | b')', ..] => (Token::End, 1),
+        _ => (Token::Word, word_length(text)),
+    }
+}
+
+fn word_length(text: &str) -> usize {
+    let (bytes, mut at) = (text.as_bytes(), 0_usize);
+    loop {
+        let before = at.checked_sub(1).map_or(b' ', |last| bytes[last]);
+        at += match bytes[at..] {
+            // Indents are gone by now, so only a list shows that it goes on in the next line.
+            [b'\\', b'\n', ..] if !matches!(before, b',' | b'=') => return at,
+            [b'\\', _, ..] => 2,
+            [b'(', ..] if matches!(before, b'$' | b'=') => bracketed_length(&bytes[at..]),
+            [b'{', ..] if before == b'$' => bracketed_length(&bytes[at..]),
+            [] | [b' ' | b'\n' | b';' | b'&' | b'|' | b'(' | b')' | b'<' | b'>', ..] => return at,
+            // The apostrophe of a sentence around the commands must not swallow them.
+            [b'\'', after, ..] if before.is_ascii_alphabetic() && is_prose(after, &bytes[at..]) => {
+                1
+            }
+            [b'\'' | b'"' | b'`', ..] => quoted_length(&bytes[at..]),
+            _ => 1,
+        };
+    }
+}
+
+fn is_prose(after: u8, rest: &[u8]) -> bool {
+    let next_mark = rest[1..].iter().find(|byte| matches!(byte, b'\'' | b'\n' | b' '));
+    (after.is_ascii_alphabetic() || after == b' ') && next_mark != Some(&b'\'')
+}
+
+/// From a quote to its partner, or to the end.
+pub fn quoted_length(bytes: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(&byte) = bytes.get(at) {
+        at += match &bytes[at..] {
+            _ if byte == bytes[0] => return at + 1,
+            [b'\\', ..] if bytes[0] != b'\'' => 2,
+            [b'$', inner @ ..] if bytes[0] == b'"' && inner.starts_with(b"(") => {
+                1 + bracketed_length(inner)
+            }
+            _ => 1,
+        };
+    }
+    bytes.len()
+}
+
+/// From a `(` or a `{` to its partner, or to the end.
+pub fn bracketed_length(bytes: &[u8]) -> usize {
+    let (open, close) = if bytes.starts_with(b"(") { (b'(', b')') } else { (b'{', b'}') };
+    let mut depth = 0;
+    let is_partner = |&byte: &u8| {
+        depth += i32::from(byte == open) - i32::from(byte == close);
+        depth == 0
+    };
+    bytes.iter().position(is_partner).map_or(bytes.len(), |at| at + 1)
+}

@@ -1,0 +1,180 @@
+//! Which device a file means, as far as a node's or a link's name tells.
+
+use super::paste::after;
+use crate::control::Literal;
+use crate::profile::{MatchKey, Matcher, pattern};
+
+/// No file has a longer name.
+const LONGEST_LINK: usize = 255;
+/// Words that end a maker's name.
+const LEGAL_FORMS: &[&str] =
+    &["co", "corp", "corporation", "gmbh", "inc", "limited", "llc", "ltd", ""];
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Target {
+    /// How the file calls the device; empty if it does not.
+    pub called: String,
+    pub matcher: Option<Matcher>,
+}
+
+/// A key of `[match]` and its alternatives.
+pub type Rule = (MatchKey, Vec<String>);
+
+impl Target {
+    /// For the argument of `v4l2-ctl -d`. A node's number changes from boot to boot, so only a
+    /// link in `/dev/v4l` gives a match.
+    pub fn at(device: &str) -> Self {
+        let device = device.trim();
+        let is_number = device.parse::<u8>().is_ok();
+        let called = if is_number { format!("/dev/video{device}") } else { device.to_owned() };
+        let link = device.rsplit('/').next().unwrap_or(device);
+        Self { called, matcher: link_rules(link).and_then(matcher) }
+    }
+}
+
+/// None if there is no rule, or one that no device can meet. Of two for one key, the first holds.
+pub fn matcher(mut rules: Vec<Rule>) -> Option<Matcher> {
+    rules.sort_by_key(|(key, _)| *key as usize);
+    rules.dedup_by_key(|(key, _)| *key);
+    let mut matcher = Matcher::default();
+    for (key, patterns) in rules {
+        let patterns = Literal::Array(patterns.into_iter().map(Literal::Text).collect());
+        matcher.require(key, &patterns).ok()?;
+    }
+    (!matcher.rules().is_empty()).then_some(matcher)
+}
+
+fn link_rules(link: &str) -> Option<Vec<Rule>> {
+    let is_literal = link.len() <= LONGEST_LINK && !link.contains(['$', '\0']);
+    let (name, _) = link.rsplit_once("-video-index").filter(|_| is_literal)?;
+    Some(match after(name, "usb-") {
+        Some(id) => usb_id_rules(id),
+        // systemd makes a second link with the USB revision in it, which `ID_PATH` does not have.
+        None => {
+            let path = name.replace("-usbv2-", "-usb-").replace("-usbv3-", "-usb-");
+            vec![(MatchKey::Path, vec![path])]
+        }
+    })
+}
+
+/// For udev's `ID_SERIAL`: maker, model and perhaps a serial, with `_` between them and for every
+/// space within them. A maker or model with no name is there as its number. Where the borders are
+/// in doubt, each reading becomes an alternative.
+pub fn usb_id_rules(id: &str) -> Vec<Rule> {
+    // One cannot tell what a `_` stood for.
+    let joined = |words: &[&str]| words.join("?");
+    let one = |key, pattern: String| (key, vec![pattern]);
+    let words: Vec<_> = id.split('_').take(LONGEST_LINK / 4).collect();
+    let Some((maker, mut model)) = words.split_first() else { return Vec::new() };
+    let vendor = if is_usb_number(maker) { maker } else { "*" };
+    let mut rules = Vec::new();
+    if let [product, serial @ ..] = model
+        && is_usb_number(product)
+        && (vendor != "*" || matches!(serial, [] | [_] if serial.iter().all(|s| is_serial(s))))
+    {
+        rules.push(one(MatchKey::Usb, format!("{vendor}:{product}")));
+        rules.extend((!serial.is_empty()).then(|| one(MatchKey::Serial, joined(serial))));
+        return rules;
+    }
+    let mut endings = vec![0];
+    match model {
+        [rest @ .., last] if !rest.is_empty() && is_serial(last) => {
+            rules.push(one(MatchKey::Serial, pattern::literal(last)));
+            model = rest;
+        }
+        [_, .., last] if may_be_serial(last) => endings.push(1),
+        _ => {}
+    }
+    let starts = if vendor == "*" { first_model_word(model)..model.len() } else { 0..1 };
+    let readings = starts.flat_map(|start| endings.iter().map(move |cut| (start, cut)));
+    let readings = readings.filter_map(|(start, cut)| model.get(start..model.len() - cut));
+    let names = readings.filter(|words| words.first().is_some_and(|word| !word.is_empty()));
+    rules.push((MatchKey::Name, names.map(joined).collect()));
+    rules.extend((vendor != "*").then(|| one(MatchKey::Usb, format!("{vendor}:*"))));
+    rules
+}
+
+/// Skips what is surely the rest of the maker's name, as in "Technology Co., Ltd.".
+fn first_model_word(words: &[&str]) -> usize {
+    let is_legal = |word: &str| LEGAL_FORMS.contains(&&*word.replace('.', "").to_lowercase());
+    let first = words.iter().position(|word| !word.is_empty() && is_legal(word));
+    let run = |first| first + words[first..].iter().take_while(|word| is_legal(word)).count();
+    first.map(run).filter(|&start| start < words.len()).unwrap_or(0)
+}
+
+fn is_usb_number(word: &str) -> bool {
+    word.len() == 4 && word.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+}
+
+/// Whether `word` is unlike any part of a model's name, such as `C920` or `HD-3000`.
+fn is_serial(word: &str) -> bool {
+    let digits = word.bytes().filter(u8::is_ascii_digit).count();
+    let is_hex = word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    (is_hex && word.len() >= 8)
+        || digits >= 6
+        || (digits >= 3 && (word.starts_with('0') || word.starts_with("SN")))
+}
+
+fn may_be_serial(word: &str) -> bool {
+    word.contains(|c: char| c.is_ascii_digit())
+        || (word.len() > 4 && !word.contains(char::is_lowercase))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::Identity;
+
+    fn camera(usb: &str, product: &str, serial: &str) -> Identity {
+        let text = |text: &str| (!text.is_empty()).then(|| text.to_owned());
+        Identity { usb: text(usb), product: text(product), serial: text(serial), ..<_>::default() }
+    }
+
+    #[test]
+    fn a_link_by_id_matches_its_own_camera_and_no_other() {
+        let cameras = [
+            (
+                "046d_HD_Pro_Webcam_C920_0F1E2D3C",
+                camera("046d:082d", "HD Pro Webcam C920", "0F1E2D3C"),
+            ),
+            (
+                "046d_HD_Pro_Webcam_C920_AB12CD34",
+                camera("046d:082d", "HD Pro Webcam C920", "AB12CD34"),
+            ),
+            ("046d_Logitech_Webcam_C930e", camera("046d:0843", "Logitech Webcam C930e", "")),
+            ("046d_0825_77AA_01", camera("046d:0825", "", "77AA 01")),
+            ("046d_081b", camera("046d:081b", "", "")),
+            ("Acme_0c45_20200101", camera("1234:0c45", "", "20200101")),
+            ("Razer_Inc_Razer_Kiyo_Pro", camera("1532:0e05", "Razer Kiyo Pro", "")),
+            ("Razer_Inc_Razer_Kiyo", camera("1532:0e03", "Razer Kiyo", "")),
+            (
+                "Acme_Optics_Co.__Ltd._USB_2.0_Cam_SN0001",
+                camera("0c45:6366", "USB 2.0 Cam", "SN0001"),
+            ),
+            ("Big_Eye_Works_Mono_OV9281_UC762", camera("0c45:6367", "Mono OV9281", "UC762")),
+            ("CN0X_Integrated_Webcam_HD", camera("0c45:6368", "Integrated_Webcam_HD", "")),
+        ];
+        for (id, _) in &cameras {
+            let link = format!("/dev/v4l/by-id/usb-{id}-video-index0");
+            let matcher = Target::at(&link).matcher.unwrap();
+            let matching = cameras.iter().filter(|(_, camera)| matcher.matches(camera, ""));
+            assert_eq!(matching.map(|(id, _)| id).collect::<Vec<_>>(), [id]);
+        }
+    }
+
+    #[test]
+    fn a_link_by_path_matches_the_port() {
+        let port = "pci-0000:00:14.0-usb-0:2:1.0";
+        let camera = Identity { path: Some(port.into()), ..Identity::default() };
+        for link in [port.to_owned(), port.replace("usb", "usbv2")] {
+            let target = Target::at(&format!("/dev/v4l/by-path/{link}-video-index0"));
+            assert!(target.matcher.unwrap().matches(&camera, ""), "{link}");
+        }
+    }
+
+    #[test]
+    fn a_node_names_no_device() {
+        assert_eq!(Target::at("2"), Target { called: "/dev/video2".into(), matcher: None });
+        assert_eq!(Target::at("/dev/v4l/by-id/usb--video-index0").matcher, None);
+    }
+}

@@ -1,0 +1,211 @@
+//! udev rules that run `v4l2-ctl`. A rule's conditions become the `[match]` of its commands.
+
+use super::paste::{Line, mentions};
+use super::script::Shell;
+use super::target::{self, Rule};
+use super::v4l2_ctl::PROGRAM;
+use super::{Format, Imported, Notes, Target};
+use crate::limits;
+use crate::profile::MatchKey;
+
+pub const FORMAT: Format =
+    Format { name: "udev", description: "a udev rules file", recognizes, read };
+
+/// udev refuses a longer rule too.
+const LONGEST_RULE: usize = 16 << 10;
+/// Bounds the conditions that a `GOTO` lays on later rules, and the alternatives of a condition.
+const MOST_CHOICES: usize = 16;
+const OPERATORS: [&str; 6] = ["==", "!=", "+=", "-=", ":=", "="];
+
+/// `KEY{attribute}=="value"`.
+#[derive(Clone, Debug)]
+struct Pair {
+    line: usize,
+    /// With its attribute, in lower case.
+    key: String,
+    operator: &'static str,
+    value: String,
+}
+
+impl Pair {
+    fn is_command(&self) -> bool {
+        ["run", "run{program}", "program", "import{program}"].contains(&self.key.as_str())
+    }
+
+    fn is_condition(&self) -> bool {
+        matches!(self.operator, "==" | "!=") && !self.is_command()
+    }
+
+    /// Whether it holds of any camera that is plugged in, and so tells none from another.
+    fn is_routine(&self) -> bool {
+        match self.key.as_str() {
+            "action" | "subsystem" | "subsystems" | "env{id_v4l_capabilities}" => true,
+            "attr{index}" | "attrs{index}" => self.value == "0",
+            "kernel" => self.value.contains(['*', '?', '[']),
+            _ => false,
+        }
+    }
+
+    fn text(&self) -> String {
+        format!("{}{}\"{}\"", self.key, self.operator, self.value)
+    }
+}
+
+fn recognizes(lines: &[Line]) -> bool {
+    // A script may have a variable `RUN`, but no comma and no `==` beside it.
+    let is_rule = |pairs: &[Pair]| pairs.len() > 1 || pairs.iter().any(|p| p.operator == "+=");
+    let runs = |pair: &Pair| pair.is_command() && mentions(&pair.value, PROGRAM);
+    rules(lines).filter_map(|(_, pairs)| pairs).any(|p| is_rule(&p) && p.iter().any(runs))
+}
+
+fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+    let mut shell = Shell::new(notes);
+    // What must hold for a `GOTO` not to have jumped over this rule, with the label that it seeks.
+    let mut guards: Vec<(String, Pair)> = Vec::new();
+    for (line, pairs) in rules(lines) {
+        let pairs = pairs.unwrap_or_default();
+        let value_of = |key| pairs.iter().find(|pair| pair.key == key).map(|pair| &pair.value);
+        let conditions: Vec<_> = pairs.iter().filter(|pair| pair.is_condition()).collect();
+        let commands = || pairs.iter().filter(|pair| pair.is_command());
+        if let Some(label) = value_of("label") {
+            guards.retain(|(sought, _)| sought != label);
+        } else if let (Some(label), [only @ Pair { operator: "!=", .. }]) =
+            (value_of("goto"), conditions.as_slice())
+            && guards.len() < MOST_CHOICES
+            && only.value.len() <= limits::IMPORT_LINE_BYTES
+        {
+            guards.push((label.clone(), Pair { operator: "==", ..(*only).clone() }));
+        } else if !commands().any(|pair| mentions(&pair.value, PROGRAM)) {
+            shell.notes.pass_over(line);
+        } else if conditions.iter().any(|p| (&*p.key, p.operator, &*p.value) == ON_REMOVAL) {
+            shell.notes.leave_out(line, "this rule", "it runs when the device is gone");
+        } else {
+            let guards = guards.iter().map(|(_, guard)| guard);
+            shell.own_device = Some(device(conditions.into_iter().chain(guards), shell.notes));
+            // udev's `%k` and `$kernel` are as unknown to us as a shell's variables.
+            commands().for_each(|pair| shell.read(&pair.value.replace('%', "$"), pair.line));
+        }
+    }
+    shell.finish()
+}
+
+const ON_REMOVAL: (&str, &str, &str) = ("action", "==", "remove");
+
+/// The first line of each rule, and its pairs if it is a rule.
+fn rules(lines: &[Line]) -> impl Iterator<Item = (usize, Option<Vec<Pair>>)> {
+    let mut lines = lines.iter().filter(|line| !line.is_comment()).peekable();
+    std::iter::from_fn(move || {
+        let first = lines.next()?;
+        let (mut text, mut starts) = (first.text.clone(), vec![(0, first.number)]);
+        // A rule that ends in a comma was wrapped when it was pasted.
+        while let Some(next) = lines.next_if(|_| text.ends_with(['\\', ','])) {
+            text.truncate(text.trim_end_matches('\\').len());
+            starts.push((text.len(), next.number));
+            text.extend([" ", &next.text]);
+        }
+        let line_at = |at| starts[starts.partition_point(|(start, _)| *start <= at) - 1].1;
+        Some((first.number, (text.len() <= LONGEST_RULE).then(|| pairs(&text, line_at)).flatten()))
+    })
+}
+
+fn pairs(rule: &str, line_at: impl Fn(usize) -> usize) -> Option<Vec<Pair>> {
+    let (mut pairs, mut rest) = (Vec::new(), rule);
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let line = line_at(rule.len() - rest.len());
+        let (head, quoted) = rest.split_once('"')?;
+        let head = head.replace(' ', "").to_ascii_lowercase();
+        let (operator, key) =
+            OPERATORS.into_iter().find_map(|sign| Some((sign, head.strip_suffix(sign)?)))?;
+        let is_end = |(at, _): &(usize, &str)| !quoted[..*at].ends_with('\\');
+        let (end, _) = quoted.match_indices('"').find(is_end)?;
+        let value = quoted[..end].replace("\\\"", "\"");
+        pairs.push(Pair { line, key: key.into(), operator, value });
+        rest = quoted[end + 1..].trim_start_matches([' ', ',']);
+    }
+    Some(pairs)
+}
+
+/// The device that a rule's conditions select.
+fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> Target {
+    let (mut rules, mut lost) = (Vec::<Rule>::new(), Vec::new());
+    let (mut vendors, mut products) = (None, None);
+    for pair in conditions.filter(|pair| !pair.is_routine()) {
+        let attribute = pair.key.split(['{', '}']).nth(1).unwrap_or(&pair.key);
+        let patterns = patterns(&pair.value).filter(|_| pair.operator == "==");
+        match (attribute.replace("id_usb_", "id_").as_str(), patterns) {
+            ("idvendor" | "id_vendor_id", Some(patterns)) => vendors = Some(patterns),
+            ("idproduct" | "id_model_id", Some(patterns)) => products = Some(patterns),
+            (attribute, patterns) => match patterns.and_then(|it| match_rules(attribute, it)) {
+                Some(found) => rules.extend(found),
+                None => {
+                    let why = "[match] has no such key, so the profile may fit more devices";
+                    notes.leave_out(pair.line, &pair.text(), why);
+                    lost.push(pair.text());
+                }
+            },
+        }
+    }
+    if vendors.is_some() || products.is_some() {
+        let [vendors, products] = [vendors, products].map(|it| it.unwrap_or(vec!["*".into()]));
+        let ids = vendors.iter().flat_map(|v| products.iter().map(move |p| format!("{v}:{p}")));
+        rules.insert(0, (MatchKey::Usb, ids.collect()));
+    }
+    // Rules that differ only in what was lost are still for different devices.
+    Target { called: lost.join(", "), matcher: target::matcher(rules) }
+}
+
+/// udev's `a|b` as alternatives, with each `[abc]` spelt out.
+fn patterns(value: &str) -> Option<Vec<String>> {
+    let mut pending: Vec<String> = value.rsplit('|').map(|one| one.trim().into()).collect();
+    let mut patterns = Vec::new();
+    while let Some(pattern) = pending.pop() {
+        if pattern.len() > limits::IMPORT_NAME_BYTES * 4 || pending.len() > MOST_CHOICES {
+            return None;
+        }
+        let Some((before, rest)) = pattern.split_once('[') else {
+            patterns.push(pattern);
+            (patterns.len() <= MOST_CHOICES).then_some(())?;
+            continue;
+        };
+        let (class, after) = rest.split_once(']')?;
+        let choices: Vec<char> = match *class.as_bytes() {
+            [first, b'-', last] if first <= last => (first..=last).map(char::from).collect(),
+            _ if class.is_empty() || class.contains(['!', '^', '-', '[']) => return None,
+            _ => class.chars().collect(),
+        };
+        pending.extend(choices.iter().rev().map(|choice| format!("{before}{choice}{after}")));
+    }
+    Some(patterns).filter(|patterns| patterns.iter().all(|pattern| !pattern.is_empty()))
+}
+
+/// What `[match]` can say for a condition on `attribute`.
+fn match_rules(attribute: &str, patterns: Vec<String>) -> Option<Vec<Rule>> {
+    let each = |convert: fn(&str) -> Option<String>| -> Option<Vec<_>> {
+        patterns.iter().map(|pattern| convert(pattern)).collect()
+    };
+    // In its own properties, udev puts `_` for spaces and most signs.
+    let unmangled = |pattern: &str| Some(pattern.replace('_', "?"));
+    let decimal = |hex: &str| Some(u8::from_str_radix(hex, 16).ok()?.to_string());
+    let rule = match (attribute, patterns.as_slice()) {
+        ("id_serial", [id]) => return Some(target::usb_id_rules(id)),
+        ("name" | "product" | "id_v4l_product", _) => (MatchKey::Name, patterns),
+        ("id_model", _) => (MatchKey::Name, each(unmangled)?),
+        ("serial", _) => (MatchKey::Serial, patterns),
+        ("id_serial_short", _) => (MatchKey::Serial, each(unmangled)?),
+        ("id_path", _) => (MatchKey::Path, patterns),
+        ("kernels", _) => (MatchKey::Path, each(port_path)?),
+        ("binterfacenumber" | "id_interface_num", _) => (MatchKey::Interface, each(decimal)?),
+        // Other drivers may go by another name in V4L2 than in sysfs.
+        ("drivers" | "id_driver", [driver]) if driver == "uvcvideo" => (MatchKey::Driver, patterns),
+        _ => return None,
+    };
+    Some(vec![rule])
+}
+
+/// The kernel's `1-2.3` or `1-2.3:1.0` as an `ID_PATH`, which does not hold the bus's number.
+fn port_path(name: &str) -> Option<String> {
+    let (bus, port) = name.split_once('-')?;
+    let (port, interface) = port.split_once(':').unwrap_or((port, "*"));
+    let is_port = port.split('.').chain([bus]).all(|number| number.parse::<u8>().is_ok());
+    is_port.then(|| format!("*usb-0:{port}:{interface}"))
+}
