@@ -98,6 +98,7 @@ fn obstacle(control: &Control, earlier: &[Item], situation: &Situation<'_>) -> O
     };
     let (mut own_modes, mut has_gate, mut blocker) = (Vec::new(), false, None);
     for gate in modes::gates_of(control.id) {
+        has_gate |= situation.catalog.failed.contains_key(&gate.mode());
         let Some(mode) = situation.catalog.controls.get(&gate.mode()) else { continue };
         has_gate = true;
         let no_effect = |value| {
@@ -128,9 +129,11 @@ fn obstacle(control: &Control, earlier: &[Item], situation: &Situation<'_>) -> O
 
     // The driver calls it inactive, and our table does not say why.
     if !has_gate {
-        let is_mode =
-            |item: &&Item| Stage::of(&item.control) <= Stage::Modes && item.expected().is_some();
-        own_modes.extend(earlier.iter().filter(is_mode));
+        let may_be_why = |item: &&Item| {
+            item.expected().is_some()
+                && (item.control.id == Id::INPUT || item.control.flags.contains(Flags::UPDATE))
+        };
+        own_modes.extend(earlier.iter().filter(may_be_why));
     }
     let inactive = Fault::new(format!("{name} is inactive in this mode of the device"));
     match own_modes.as_slice() {

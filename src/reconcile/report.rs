@@ -192,6 +192,22 @@ impl Report {
         Self { failures: vec![Fault::new(error.to_string())], ..Self::default() }
     }
 
+    /// Tells how far a run got that `error` ended.
+    pub(super) fn broken_off(&self, error: &Error) -> Fault {
+        let names = |is_named: fn(&&Item) -> bool| {
+            let names: Vec<_> =
+                self.items.iter().filter(is_named).map(|item| item.control.name()).collect();
+            names.join(", ")
+        };
+        let touched = names(|item| item.is_touched);
+        let left = names(|item| !item.is_touched && item.outcome == Outcome::Pending);
+        Fault::new(match (touched.is_empty(), left.is_empty()) {
+            (true, _) => format!("{error}; nothing was written"),
+            (_, true) => format!("{error}; in doubt: {touched}"),
+            _ => format!("{error}; in doubt: {touched}; not written: {left}"),
+        })
+    }
+
     pub fn status(&self) -> Status {
         let is_invalid = |item: &Item| matches!(item.outcome, Outcome::Invalid(_));
         let is_off = |item: &Item| {

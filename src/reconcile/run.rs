@@ -8,7 +8,7 @@ use super::{Item, Options, Outcome, Report, Writes, verify, write};
 use crate::control::{Control, Literal, State, modes};
 use crate::device::{Device, Error, Result};
 use crate::profile::Setting;
-use crate::text::{Fault, Faults, listed};
+use crate::text::Faults;
 
 pub struct Run<'d, D> {
     device: &'d mut D,
@@ -28,17 +28,8 @@ impl<'d, D: Device> Run<'d, D> {
 
     pub fn through(mut self, settings: &[Setting]) -> Report {
         if let Err(error) = self.attempt(settings) {
-            let touched: Vec<_> = self
-                .report
-                .items
-                .iter()
-                .filter(|i| i.is_touched)
-                .map(|i| i.control.name())
-                .collect();
-            self.report.failures.push(Fault::new(match touched.as_slice() {
-                [] => format!("{error}; nothing was written"),
-                names => format!("{error}; these may or may not be set: {}", listed(names)),
-            }));
+            let fault = self.report.broken_off(&error);
+            self.report.failures.push(fault);
         }
         Report { is_dry_run: self.options.dry_run, ..self.report }
     }

@@ -1,5 +1,8 @@
 //! What the unit tests share.
 
+mod camera;
+
+pub use camera::{Camera, Fail};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::device::Identity;

@@ -79,12 +79,12 @@ impl Fault {
                 .annotation(AnnotationKind::Primary.span(before..before + marked));
             group = group.element(snippet);
         }
-        let groups = match (self.help.as_deref().map(printable), &self.place) {
-            (None, _) => vec![group],
-            (Some(help), Some(_)) => vec![group.element(Level::HELP.message(help))],
-            (Some(help), None) => vec![group, Group::with_title(Level::HELP.secondary_title(help))],
-        };
-        Renderer::styled().render(&groups)
+        let render = |group| Renderer::styled().render(&[group]);
+        match (self.help.as_deref().map(printable), &self.place) {
+            (None, _) => render(group),
+            (Some(help), Some(_)) => render(group.element(Level::HELP.message(help))),
+            (Some(help), None) => format!("{}\n  = help: {help}", render(group)),
+        }
     }
 }
 

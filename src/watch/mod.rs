@@ -144,7 +144,7 @@ impl Service {
                     self.keepers.get(&node).into_iter().for_each(|keeper| keeper.tell(event))
                 }
                 Notice::Folders => {
-                    drop(self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES))
+                    self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES);
                 }
             }
         }

@@ -1,0 +1,14 @@
+//! The product on real drivers and real udev, with no systemd.
+
+mod faults;
+mod identity;
+mod layers;
+mod promises;
+mod rule;
+mod saving;
+#[path = "../support/mod.rs"]
+mod support;
+mod vendor;
+mod video;
+mod vivid;
+mod watch;

@@ -1,0 +1,167 @@
+//! The service, run by hand. The tests under systemd have its units.
+
+use crate::support::*;
+
+/// A camera that forgets at every stream start, and that uvcvideo does not mend itself.
+fn forgetful() -> Model {
+    Model::named("c922").set("stream_resets", vec!["gain", "auto_exposure", "exposure"])
+}
+
+fn install(reapply: &str, gain: i64) {
+    write(
+        "profiles/new",
+        &format!(
+            "reapply = '{reapply}'\n{UVC}[controls]\ngain = {gain}\nauto_exposure = 1\nexposure_absolute = 99\n"
+        ),
+    );
+    std::fs::rename("profiles/new", "profiles/p.toml").unwrap();
+}
+
+fn watch() -> Background {
+    Background::start("v4l2-profile watch --profile-dir profiles", "log")
+}
+
+#[track_caller]
+fn await_log(part: &str, times: usize) {
+    wait_until(&format!("{part:?} to be logged {times} times"), || {
+        read("log").matches(part).count() >= times
+    });
+}
+
+#[track_caller]
+fn assert_comes_to_rest(service: &Background) {
+    give_it_time();
+    let before = activity(service.0.id());
+    give_it_time();
+    assert_eq!((0, before.1), activity(service.0.id()), "open nodes and wake-ups");
+}
+
+#[test]
+fn on_stream_mends_each_start_leaves_tuning_alone_and_then_rests() {
+    let camera = fresh(forgetful());
+    install("on-stream", 50);
+    let mut service = watch();
+    await_log("service start", 1);
+    assert_comes_to_rest(&service);
+
+    let _early_opener =
+        std::fs::File::options().read(true).write(true).open(camera.node()).unwrap();
+    exits(0, "v4l2-ctl -L");
+    give_it_time();
+    for starts in 1..=2 {
+        assert_eq!(read("log").matches("stream start").count(), starts - 1);
+        let _stream = camera.stream();
+        await_log("stream start", starts);
+        assert_eq!((camera.value("gain"), camera.value("exposure")), (50, 99));
+        exits(0, "v4l2-ctl -c gain=7");
+        give_it_time();
+        assert_eq!(camera.value("gain"), 7);
+    }
+    drop(_early_opener);
+    assert_comes_to_rest(&service);
+    service.signal("TERM");
+    assert_eq!(service.0.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn always_mends_what_others_change_and_backs_off_from_one_that_insists() {
+    let camera = fresh(forgetful());
+    install("always", 50);
+    let service = watch();
+    await_log("service start", 1);
+    exits(0, "v4l2-ctl -c gain=1");
+    await_log("drift: wrote 1 control; changed gain 1 -> 50", 1);
+    // This one keeps the node open after its write, so only a control event can tell of it.
+    let holder = Background::start("v4l2-ctl --sleep 600", "/dev/null");
+    wait_until("the service to notice", || activity(service.0.id()).0 == 1);
+    give_it_time();
+    let writer = Background::start("v4l2-ctl -c gain=2 --sleep 600", "/dev/null");
+    await_log("gain 2 -> 50", 1);
+    camera.clear_log();
+    give_it_time();
+    assert_eq!(camera.writes(), 0, "it reacts to its own write");
+    drop((holder, writer));
+
+    let insisting =
+        Background::start("sh -c 'while v4l2-ctl -c gain=3; do sleep 0.1; done'", "/dev/null");
+    await_log("backing off", 1);
+    let mends = read("log").matches("drift").count();
+    give_it_time();
+    assert!(read("log").matches("drift").count() <= mends + 1);
+    drop(insisting);
+    give_it_time();
+    await_value(&camera, "gain", 50);
+    assert_eq!(read("log").matches("backing off").count(), 1);
+    assert_comes_to_rest(&service);
+}
+
+#[test]
+fn edits_are_picked_up_and_a_bad_one_leaves_the_last_good_version_in_force() {
+    let camera = fresh(forgetful());
+    let _service = Background::start("v4l2-profile watch --profile-dir later/profiles", "log");
+    give_it_time();
+    std::fs::create_dir("later").unwrap();
+    std::env::set_current_dir("later").unwrap();
+    install("on-plug", 1);
+    await_value(&camera, "gain", 1);
+    drop(camera.stream());
+    let stream = camera.stream();
+    give_it_time();
+    assert_eq!(camera.value("gain"), 0, "on-plug leaves a stream start alone");
+    drop(stream);
+    install("on-stream", 2);
+    await_value(&camera, "gain", 2);
+
+    std::env::set_current_dir("..").unwrap();
+    for (bad, line) in [
+        ("gain = oops", "p.toml:4: this value needs quotes"),
+        ("gain = 999", "p.toml:4: gain cannot be 999"),
+    ] {
+        write("later/profiles/p.toml", &format!("{UVC}[controls]\n{bad}"));
+        await_log(line, 1);
+        let _stream = camera.stream();
+        await_value(&camera, "gain", 2);
+    }
+    write("dotfiles/linked.toml", &format!("{UVC}[controls]\nbrightness = 1"));
+    std::os::unix::fs::symlink("../../dotfiles/linked.toml", "later/profiles/q.toml").unwrap();
+    await_value(&camera, "brightness", 1);
+    write("dotfiles/linked.toml", &format!("{UVC}[controls]\nbrightness = 2"));
+    await_value(&camera, "brightness", 2);
+}
+
+#[test]
+fn it_outlives_unplugs_and_a_hung_camera_delays_no_other() {
+    let camera = fresh(forgetful());
+    install("always", 50);
+    let service = watch();
+    let stream = camera.stream();
+    await_log("stream start", 1);
+    camera.unplug_after(2);
+    install("always", 51);
+    wait_until("the unplug", || !camera.is_plugged());
+    drop((stream, camera));
+    wait_until("the node to be let go", || activity(service.0.id()).0 == 0);
+
+    let hung = forgetful().set("hangs", true).plug(0);
+    assert_eq!(hung.node(), "/dev/video0");
+    wait_until("the hang", || hung.log().iter().any(|line| line.ends_with("HANG")));
+    let healthy = forgetful().set("serial", "B").plug(1);
+    await_value(&healthy, "gain", 51);
+    Said(read("log")).omits("does not answer");
+}
+
+#[test]
+fn a_stream_is_noticed_on_a_device_that_is_not_usb() {
+    clean_slate();
+    let _vivid = Module::load("vivid", &["node_types=1"]);
+    write("profiles/p.toml", "[match]\ndriver = 'vivid'\n[controls]\ncontrast = 9");
+    let service = watch();
+    await_log("service start", 1);
+    exits(0, "v4l2-ctl -c contrast=1");
+    give_it_time();
+    assert_eq!(held("0", "contrast"), "1");
+    let stream = Background::start("v4l2-ctl --stream-mmap", "/dev/null");
+    await_log("stream start: wrote 1 control; changed contrast 1 -> 9", 1);
+    drop(stream);
+    assert_comes_to_rest(&service);
+}

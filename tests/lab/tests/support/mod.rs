@@ -1,0 +1,200 @@
+//! What the tests of the product share. They run the real binary, as root, inside the guest.
+
+#![allow(dead_code, reason = "each test target uses a part")]
+
+use std::fs;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+pub use lab::{Model, Module, Webcam, sh, wait_until};
+
+pub const ETC: &str = "/etc/v4l2-profile/profiles";
+pub const UVC: &str = "[match]\ndriver = 'uvcvideo'\n";
+pub const PROJECT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
+
+/// Puts the program under test on the PATH, once, and clears what an earlier test left.
+pub fn clean_slate() {
+    static INSTALLED: OnceLock<String> = OnceLock::new();
+    lab::require_guest();
+    INSTALLED.get_or_init(|| sh("install -m 755 \"$LAB_PROGRAM\" /usr/bin/v4l2-profile"));
+    for folder in [
+        "/etc/v4l2-profile",
+        "/run/v4l2-profile",
+        "/usr/lib/v4l2-profile",
+        "/tmp/t",
+        "/home/alice/.config",
+        "/home/alice/.local",
+    ] {
+        let _ = fs::remove_dir_all(folder);
+    }
+    fs::create_dir("/tmp/t").unwrap();
+    std::env::set_current_dir("/tmp/t").unwrap();
+}
+
+/// Plugs a camera on a clean slate, and leaves the driver's own transfers out of its log.
+pub fn fresh(model: Model) -> Webcam {
+    clean_slate();
+    let camera = model.plug(0);
+    camera.clear_log();
+    camera
+}
+
+pub fn c920() -> Model {
+    Model::named("c920")
+}
+
+pub fn write(path: &str, text: &str) {
+    let path = std::path::absolute(path).unwrap();
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, text).unwrap();
+}
+
+pub fn read(path: &str) -> String {
+    String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
+}
+
+pub fn exists(path: &str) -> bool {
+    Path::new(path).exists()
+}
+
+/// `p.toml`, for any USB camera.
+pub fn profile(controls: &str) {
+    write("p.toml", &format!("{UVC}[controls]\n{controls}\n"));
+}
+
+/// Standard output and then standard error.
+#[derive(Debug)]
+pub struct Said(pub String);
+
+impl Said {
+    #[track_caller]
+    pub fn says(&self, part: &str) -> &Self {
+        assert!(self.0.contains(part), "{part:?} is not in:\n{}", self.0);
+        self
+    }
+
+    #[track_caller]
+    pub fn omits(&self, part: &str) -> &Self {
+        assert!(!self.0.contains(part), "{part:?} is in:\n{}", self.0);
+        self
+    }
+}
+
+fn command(line: &str) -> Command {
+    let words = shlex::split(line).unwrap();
+    let mut command = Command::new(&words[0]);
+    command.args(&words[1..]);
+    command
+}
+
+/// Runs a command line, with no shell, and requires its exit status.
+#[track_caller]
+pub fn exits(status: i32, line: &str) -> Said {
+    let output = command(line).output().unwrap();
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert_eq!(output.status.code(), Some(status), "{line}\n{said}");
+    Said(said)
+}
+
+#[track_caller]
+pub fn run(status: i32, arguments: &str) -> Said {
+    exits(status, &format!("v4l2-profile {arguments}"))
+}
+
+pub fn as_user(user: &str) -> String {
+    format!(
+        "setpriv --reuid {user} --regid {user} --init-groups env HOME=/home/{user} XDG_RUNTIME_DIR=/run/user/1500"
+    )
+}
+
+/// What `v4l2-ctl` reads from a control.
+pub fn held(node: &str, control: &str) -> String {
+    let said = exits(0, &format!("v4l2-ctl -d {node} -C {control}")).0;
+    said.split_once(':').unwrap().1.trim().to_owned()
+}
+
+#[track_caller]
+pub fn await_value(camera: &Webcam, control: &str, value: i64) {
+    wait_until(&format!("{control} to be {value}"), || camera.value(control) == value);
+}
+
+/// Long enough for the service to have done what it must not do.
+pub fn give_it_time() {
+    std::thread::sleep(Duration::from_millis(1500));
+}
+
+/// A process of ours that is killed when this is dropped.
+pub struct Background(pub Child);
+
+impl Background {
+    pub fn start(line: &str, log: &str) -> Self {
+        let log = fs::File::create(log).unwrap();
+        Self(
+            command(line)
+                .stdin(Stdio::null())
+                .stdout(log.try_clone().unwrap())
+                .stderr(log)
+                .spawn()
+                .unwrap(),
+        )
+    }
+
+    pub fn signal(&self, name: &str) {
+        sh(&format!("kill -{name} {}", self.0.id()));
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// The shipped udev rule, installed until this is dropped.
+pub struct Rule;
+
+impl Rule {
+    pub fn install() -> Self {
+        sh(&format!(
+            "cp {PROJECT}/udev-rules/90-v4l2-profile.rules /etc/udev/rules.d/ && udevadm control --reload && : >/run/syslog"
+        ));
+        Self
+    }
+
+    #[track_caller]
+    pub fn await_log(&self, part: &str) -> Said {
+        wait_until(&format!("{part:?} in the log"), || read("/run/syslog").contains(part));
+        Said(read("/run/syslog"))
+    }
+}
+
+impl Drop for Rule {
+    fn drop(&mut self) {
+        sh("rm /etc/udev/rules.d/90-v4l2-profile.rules && udevadm control --reload");
+    }
+}
+
+/// The nodes that a process has open, and how often its threads have been woken.
+pub fn activity(process: u32) -> (usize, u64) {
+    let entries = |folder: &str| {
+        fs::read_dir(format!("/proc/{process}/{folder}"))
+            .unwrap()
+            .flatten()
+            .map(|entry| entry.path())
+    };
+    let is_node = |fd: &std::path::PathBuf| {
+        fs::read_link(fd).is_ok_and(|target| target.to_string_lossy().starts_with("/dev/v"))
+    };
+    let switches = |task: std::path::PathBuf| -> u64 {
+        let status = fs::read_to_string(task.join("status")).unwrap_or_default();
+        status
+            .lines()
+            .filter(|line| line.contains("ctxt_switches"))
+            .map(|line| line.split_whitespace().last().unwrap().parse::<u64>().unwrap())
+            .sum()
+    };
+    (entries("fd").filter(is_node).count(), entries("task").map(switches).sum())
+}

@@ -1,0 +1,190 @@
+//! The units under real systemd, as `setup` installs them. The tests run in the order of their
+//! names: the first sees the boot, and the last removes the installation.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use support::*;
+
+const MINE: &str = "/home/alice/.config/v4l2-profile/profiles";
+
+fn forgetful() -> Model {
+    Model::named("c922").set("stream_resets", vec!["gain", "brightness"])
+}
+
+fn journal() -> Said {
+    exits(0, "journalctl -t v4l2-profile -o cat")
+}
+
+#[track_caller]
+fn await_journal(part: &str) {
+    wait_until(&format!("{part:?} in the journal"), || journal().0.contains(part));
+}
+
+fn site(head: &str, controls: &str) {
+    write(&format!("{ETC}/boot.toml"), &format!("{head}\n{UVC}[controls]\n{controls}"));
+}
+
+fn alice(line: &str) -> Said {
+    exits(0, &format!("{} {line}", as_user("alice")))
+}
+
+/// The guest cannot sleep with a USB/IP camera, so its camera forgets in place of that.
+fn suspend() {
+    let forget =
+        format!("[Service]\nExecStart=\nExecStart={} forget\n", sh("command -v webcam").trim());
+    if !exists("/etc/systemd/system/systemd-suspend.service.d") {
+        write("/etc/systemd/system/systemd-suspend.service.d/lab.conf", &forget);
+        exits(0, "systemctl daemon-reload");
+    }
+    exits(0, "systemctl start suspend.target");
+}
+
+fn service() -> u32 {
+    exits(0, "systemctl show --value -p MainPID v4l2-profile").0.trim().parse().unwrap()
+}
+
+#[test]
+fn a_camera_attached_at_boot_gets_its_profile() {
+    let camera = Webcam::attached(0);
+    await_value(&camera, "gain", 77);
+    await_journal("(/dev/video0): plug: wrote 1 control");
+    exits(0, "systemctl is-active v4l2-profile");
+    let rating = exits(0, "systemd-analyze security --threshold=20 v4l2-profile").0;
+    println!("{}", rating.lines().last().unwrap());
+}
+
+#[test]
+fn b_the_sandboxed_service_follows_streams_edits_presets_and_resumes() {
+    site("", "gain = 50\nbrightness = 50\n[presets.night]\ngain = 200");
+    let camera = forgetful().plug(0);
+    run(0, "apply --preset night");
+    give_it_time();
+    let stream = camera.stream();
+    await_journal("stream start: wrote 2 controls; preset night");
+    assert_eq!((camera.value("gain"), camera.value("brightness")), (200, 50));
+    drop(stream);
+    suspend();
+    await_journal("resume: wrote 2 controls; preset night");
+    assert_eq!((camera.value("gain"), camera.value("brightness")), (200, 50));
+    run(0, "apply --preset none");
+    site("", "gain = 51");
+    await_journal("profile edit: wrote 1 control; changed gain 50 -> 51");
+
+    camera.allow_autosuspend();
+    wait_until("the camera to sleep", || camera.is_asleep());
+    let before = activity(service());
+    give_it_time();
+    assert_eq!(activity(service()), (0, before.1), "open nodes and wake-ups");
+}
+
+#[test]
+fn c_a_users_values_land_last_unless_the_system_says_always() {
+    site("", "gain = 50\nbrightness = 50");
+    exits(0, "systemctl start user@1500.service");
+    alice("systemctl --user is-active v4l2-profile");
+    let camera = forgetful().plug(0);
+    alice("v4l2-profile set gain=9");
+    alice("v4l2-profile save --changed").says(MINE).omits("warning");
+    let settles_at = |gain| {
+        await_value(&camera, "gain", gain);
+        give_it_time();
+        give_it_time();
+        assert_eq!((camera.value("gain"), camera.value("brightness")), (gain, 50));
+    };
+    settles_at(9);
+    let stream = camera.stream();
+    settles_at(9);
+    drop(stream);
+    suspend();
+    settles_at(9);
+
+    site("reapply = 'always'", "gain = 50\nbrightness = 50");
+    settles_at(50);
+    alice("v4l2-profile apply").says("gain is held at 50");
+    let stream = camera.stream();
+    settles_at(50);
+    camera.clear_log();
+    drop(stream);
+    give_it_time();
+    assert_eq!((camera.writes(), activity(service()).0), (0, 0));
+
+    site("", "gain = 50\nbrightness = 50");
+    camera.unplug();
+    let camera = forgetful().plug(0);
+    await_value(&camera, "gain", 9);
+    give_it_time();
+    assert_eq!(camera.value("gain"), 9);
+    exits(0, "systemctl stop user@1500.service");
+}
+
+#[test]
+fn d_sub_devices_work_in_the_commands_the_rule_and_the_service() {
+    std::env::set_current_dir("/tmp").unwrap();
+    let vimc = Module::load("vimc", &[]);
+    let node = |name: &str| {
+        sh(&format!(
+            "echo /dev/$(basename $(dirname $(grep -lx '{name}' /sys/class/video4linux/*/name)))"
+        ))
+        .trim()
+        .to_owned()
+    };
+    run(0, "list").says("Sensor A").says("subdev");
+    run(0, "snapshot -d 'sensor a' -o s.toml");
+    run(0, "set -d 'sensor a' brightness=33 horizontal_flip=on");
+    run(0, "show -d 'sensor a'").says("horizontal_flip");
+    run(0, "save -d 'sensor a'").says("sensor-a.toml");
+    give_it_time();
+    for back in ["restore s.toml", "reset -d 'sensor a'"] {
+        run(0, back);
+        assert_eq!(held(&node("Sensor A"), "brightness"), "128");
+        run(1, "diff");
+        run(0, "apply");
+    }
+
+    exits(0, "systemctl stop v4l2-profile");
+    drop(vimc);
+    let _vimc = Module::load("vimc", &[]);
+    let sensor = node("Sensor A");
+    assert_eq!(
+        (held(&sensor, "brightness"), held(&node("Sensor B"), "brightness")),
+        ("33".into(), "128".into())
+    );
+    sh(&format!(
+        "sed -i '1i reapply = \"always\"' {ETC}/sensor-a.toml; systemctl start v4l2-profile"
+    ));
+    await_journal(&format!("({sensor}): service start"));
+    exits(0, &format!("v4l2-ctl -d {sensor} -c brightness=1"));
+    await_journal("drift: wrote 1 control; changed brightness 1 -> 33");
+}
+
+#[test]
+fn e_the_service_notices_a_real_sleep_by_itself() {
+    let _vivid = Module::load("vivid", &["node_types=1"]);
+    write(&format!("{ETC}/vivid.toml"), "[match]\ndriver = 'vivid'\n[controls]\ncontrast = 9");
+    await_journal("changed contrast 128 -> 9");
+    exits(0, "v4l2-ctl -c contrast=1");
+    sh("rmmod vhci-hcd; rtcwake --mode freeze --seconds 3");
+    await_journal("resume: wrote 1 control; changed contrast 1 -> 9");
+}
+
+#[test]
+fn f_setup_can_be_repeated_and_undone() {
+    let before = service();
+    run(0, "setup").says("unchanged /usr/local/bin/v4l2-profile").omits("installed");
+    assert_eq!(service(), before);
+    sh("chown alice /usr/local/bin/v4l2-profile");
+    run(0, "setup").says("installed /usr/local/bin/v4l2-profile");
+    assert_eq!(sh("stat -c '%U %a' /usr/local/bin/v4l2-profile"), "root 755\n");
+    exits(2, &format!("{} v4l2-profile setup", as_user("alice"))).says("needs root");
+    run(0, "setup --remove");
+    assert_eq!(
+        sh(
+            "find /etc/systemd /etc/udev /usr/local/bin /usr/local/share/man -name '*v4l2-profile*'"
+        ),
+        ""
+    );
+    assert!(exists(&format!("{ETC}/boot.toml")));
+    exits(3, "systemctl is-active v4l2-profile");
+    journal().omits("panicked");
+}
