@@ -124,7 +124,8 @@ impl Draft {
     }
 
     pub fn set_in_preset(&mut self, preset: &str, assignment: Assignment<'_>, notes: &mut Notes) {
-        if notes.allows(self.presets.len(), limits::IMPORT_PROFILES, "presets") {
+        let presets = self.presets.len() + usize::from(!self.presets.contains_key(preset));
+        if notes.allows(presets, limits::IMPORT_PROFILES, "presets") {
             Self::set_in(self.presets.entry(preset.into()).or_default(), assignment, notes);
         }
     }

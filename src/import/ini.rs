@@ -16,9 +16,14 @@ pub fn item(line: &Line) -> Option<Item<'_>> {
     let section = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
     Some(match (section, text.split_once(['=', ':'])) {
         (Some(name), _) => Item::Section(name.trim().to_lowercase()),
-        (None, Some((key, value))) => Item::Pair(key.trim().to_lowercase(), value.trim()),
+        (None, Some((key, value))) => Item::Pair(key.trim().to_lowercase(), unquoted(value.trim())),
         (None, None) => Item::Other,
     })
+}
+
+fn unquoted(value: &str) -> &str {
+    let inside = |quote| value.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(value)
 }
 
 pub fn uncommented(line: &Line) -> &str {

@@ -84,7 +84,7 @@ enum Body {
 pub fn import(source: &Arc<Source>) -> Result<Import, Faults> {
     let lines = paste::lines(&source.text);
     let format = FORMATS.iter().find(|format| (format.recognizes)(&lines));
-    format.ok_or_else(|| unrecognized(source, &lines))?.import(source, &lines)
+    format.ok_or_else(|| unrecognized(source, &lines))?.import(source)
 }
 
 fn unrecognized(source: &Arc<Source>, lines: &[Line]) -> Fault {
@@ -102,9 +102,9 @@ fn unrecognized(source: &Arc<Source>, lines: &[Line]) -> Fault {
 }
 
 impl Format {
-    fn import(&'static self, source: &Arc<Source>, lines: &[Line]) -> Result<Import, Faults> {
+    pub fn import(&'static self, source: &Arc<Source>) -> Result<Import, Faults> {
         let mut notes = Notes::new(source);
-        let profiles = (self.read)(lines, &mut notes);
+        let profiles = (self.read)(&paste::lines(&source.text), &mut notes);
         let mut notes = notes.finish()?;
         if profiles.is_empty() {
             let (path, kind) = (source.path.display(), self.description);
@@ -159,5 +159,32 @@ impl Imported {
                 render::preamble(&comment) + &matcher + tables
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::Distinction;
+    use crate::testing::{c920_identity, profile};
+
+    /// Which profiles match the camera at /dev/video0, once `-d` has named it.
+    fn matching(text: &str) -> Option<Vec<bool>> {
+        let (mut import, camera) = (import(&Source::new("f", text)).unwrap(), c920_identity());
+        let matches = |text: String| profile(&text).matcher.is_some_and(|m| m.matches(&camera, ""));
+        let is_assigned = import.assign(&camera, Matcher::of(&camera, Distinction::default()));
+        is_assigned.then(|| import.texts().map(matches).collect())
+    }
+
+    #[test]
+    fn a_named_device_goes_to_the_one_profile_that_can_be_its_own() {
+        let set = |device: &str| format!("v4l2-ctl -d {device} -c gain=1\n");
+        let link = set("/dev/v4l/by-id/usb-046d_0825-video-index0");
+        assert_eq!(matching(&set("7")), Some(vec![true]));
+        assert_eq!(matching("gain (int) : min=0 max=9 value=1"), Some(vec![true]));
+        assert_eq!(matching(&(set("2") + &set("0"))), Some(vec![false, true]));
+        assert_eq!(matching(&(set("2") + &link)), Some(vec![true, false]));
+        assert_eq!(matching(&(set("2") + &set("4"))), None);
+        assert_eq!(matching(&link), None);
     }
 }

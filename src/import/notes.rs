@@ -11,7 +11,7 @@ pub struct Notes {
     /// By line. A set, since a loop comes by the same line many times.
     remarks: BTreeSet<(usize, String)>,
     /// Kept apart, so that a long script's other commands cannot crowd out a lost setting.
-    foreign_lines: BTreeSet<usize>,
+    passed_over: BTreeSet<(usize, String)>,
     is_cut: bool,
     refusal: Option<Fault>,
 }
@@ -21,7 +21,7 @@ impl Notes {
         Self {
             source: Arc::clone(source),
             remarks: BTreeSet::new(),
-            foreign_lines: BTreeSet::new(),
+            passed_over: BTreeSet::new(),
             is_cut: false,
             refusal: None,
         }
@@ -44,9 +44,21 @@ impl Notes {
 
     /// For a line that holds no setting, as far as we can tell.
     pub fn pass_over(&mut self, line: usize) {
-        self.foreign_lines.insert(line);
-        if self.foreign_lines.len() > limits::FAULTS_SHOWN {
-            self.is_cut |= self.foreign_lines.pop_last().is_some();
+        self.pass_over_part(line, "this line");
+    }
+
+    pub fn pass_over_part(&mut self, line: usize, what: &str) {
+        self.passed_over.insert((line, format!("{} is passed over", shortened(what))));
+        if self.passed_over.len() > limits::FAULTS_SHOWN {
+            self.is_cut |= self.passed_over.pop_last().is_some();
+        }
+    }
+
+    /// Warns if the letters of `line` are only a guess.
+    pub fn doubt_encoding(&mut self, line: usize) {
+        let start = self.source.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        if self.source.is_guessed_at(start) {
+            self.remark(line, "this is not UTF-8, so its letters are in doubt".into());
         }
     }
 
@@ -63,13 +75,11 @@ impl Notes {
     /// The notes in the order of their lines, or the limit that the file is past.
     pub fn finish(mut self) -> Result<Vec<Fault>, Fault> {
         self.refusal.map_or(Ok(()), Err)?;
+        self.remarks.append(&mut self.passed_over);
         let mut start = 0;
         let mut notes = Vec::new();
         for (text, line) in self.source.text.split('\n').zip(1..) {
             let place = || Place::new(&self.source, start..start + text.len());
-            if self.foreign_lines.contains(&line) {
-                notes.push(Fault::new("nothing in this line is carried over").at(&place()));
-            }
             while self.remarks.first().is_some_and(|(first, _)| *first <= line) {
                 notes.extend(self.remarks.pop_first().map(|(_, it)| Fault::new(it).at(&place())));
             }

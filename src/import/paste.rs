@@ -1,4 +1,4 @@
-//! A file's lines, without what a forum, a mail or a word processor added to them.
+//! A file's lines, without what a terminal, a forum or a word processor added to them.
 
 /// A line that is not empty, trimmed.
 #[derive(Clone, Debug)]
@@ -28,7 +28,9 @@ fn cleaned(line: &str) -> String {
         c if c.is_whitespace() => Some(' '),
         c => Some(c),
     };
-    let line: String = line.chars().filter_map(plain).collect();
+    // A terminal's log has the colours of the prompt in it.
+    let line = anstream::adapter::strip_str(line).flat_map(str::chars);
+    let line: String = line.filter_map(plain).collect();
     let mut line = line.trim_start_matches([' ', '>']).trim_end();
     let is_fence = line.starts_with("```") || line.starts_with("~~~");
     if is_fence && !line.contains(['=', '(']) {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value, names};
+use super::fields::{Fields, KEYS, cut_out, integer, squeezed, unescaped};
+use crate::control::{Control, Flags, Id, Kind, MenuItem, Range, Value, names};
 use crate::device::Reading;
 use crate::import::known;
 use crate::import::paste::Line;
@@ -25,15 +26,13 @@ const KINDS: [(&str, Kind); 14] = [
     ("unknown", Kind::Compound),
 ];
 
-const KEYS: [&str; 9] =
-    ["min=", "max=", "step=", "default=", "value=", "flags=", "dims=", "elems=", "type="];
-
 /// No terminal is so narrow that it breaks a control's line more often.
 const MOST_WRAPS: usize = 8;
 
 #[derive(Debug)]
 pub struct Entry {
     pub line: usize,
+    last_line: usize,
     /// Empty if the driver's label has no ASCII letter.
     pub name: String,
     /// Old versions show none.
@@ -46,7 +45,18 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn parse(line: usize, text: &str) -> Option<Self> {
+    /// The control with which `lines` begin, and how many lines its name, id and type take.
+    pub fn at_start_of(lines: &[Line]) -> Option<(Self, usize)> {
+        let first = lines.first()?;
+        let rejoined = || {
+            let second = lines.get(1).filter(|it| it.text.starts_with(['(', '0']))?;
+            let entry = Self::parse(first.number, &format!("{} {}", first.text, second.text))?;
+            Some((Self { last_line: second.number, ..entry }, 2))
+        };
+        Self::parse(first.number, &first.text).map(|entry| (entry, 1)).or_else(rejoined)
+    }
+
+    fn parse(line: usize, text: &str) -> Option<Self> {
         let (head, rest) =
             text.split_once('(').filter(|_| text.len() <= limits::IMPORT_LINE_BYTES)?;
         let (kind, fields) = rest.split_once(')')?;
@@ -67,6 +77,7 @@ impl Entry {
         let (name, fields) = (names::normalize(name), fields.to_owned());
         is_plausible.then_some(Self {
             line,
+            last_line: line,
             name,
             id,
             kind,
@@ -102,7 +113,7 @@ impl Entry {
         let is_rest = has_room && self.items.is_empty() && self.goes_on_with(line);
         if is_rest {
             self.fields.extend([" ", text]);
-            self.wraps += 1;
+            (self.wraps, self.last_line) = (self.wraps + 1, line.number);
         }
         is_rest
     }
@@ -113,30 +124,32 @@ impl Entry {
         if text.starts_with(':') || KEYS.iter().any(|key| text.starts_with(key)) {
             return true;
         }
-        if line.number != self.line + self.wraps + 1 {
+        if line.number != self.last_line + 1 {
             return false;
         }
         let fields = self.fields.to_ascii_lowercase();
         let first = text.split(' ').next().unwrap_or_default();
         let is_open = fields.matches('(').count() > fields.matches(')').count()
             || fields.matches('\'').count() == 1;
-        let is_flag = |word: &str| Flags::from_word(word).is_some();
-        let flags =
-            fields.split_once("flags=").map(|(_, flags)| squeezed(&format!("{flags}{text}")));
+        let broken_flag = fields.split_once("flags=").and_then(|(_, flags)| {
+            Some(squeezed(&[flags.rsplit(',').next()?, text.split(',').next()?].concat()))
+        });
+        let is_number = first.bytes().all(|b| b.is_ascii_hexdigit() || b"x-[]/,)@".contains(&b));
         is_open
-            || flags.is_some_and(|flags| flags.split_terminator(',').all(is_flag))
+            || broken_flag.is_some_and(|flag| Flags::from_word(&flag).is_some())
+            || KEYS.iter().any(|key| text.contains(key))
             || first.contains('=')
             || first.starts_with(['(', '[', '\''])
-            || first.bytes().all(|byte| byte.is_ascii_hexdigit() || b"x-[]".contains(&byte))
-                && (first.len() == text.len() || text.contains(['=', '(']))
-            || text.ends_with("payload type")
+            || (is_number && (first == text || text.contains(['=', '('])))
     }
 
     /// An integer menu's item is shown in decimal and then in hexadecimal.
     fn label(&self, text: &str) -> String {
-        let text = text.trim();
-        let number = text.split(' ').next().filter(|_| self.kind == Kind::IntegerMenu);
-        number.unwrap_or(text).to_owned()
+        if self.kind != Kind::IntegerMenu {
+            return text.trim().into();
+        }
+        let text = squeezed(text).to_ascii_lowercase();
+        text.split("0x").next().unwrap_or_default().trim_end_matches('(').into()
     }
 
     /// The control and its value, or why the entry is of no use.
@@ -220,87 +233,12 @@ impl Entry {
                 .and_then(|(index, label)| Some((index.try_into().ok()?, self.label(label))));
             for (index, label) in standard.into_iter().map(|it| (it.index, it.label)).chain(current)
             {
-                items.entry(index).and_modify(|unknown| *unknown = label);
+                // Wrapping may have put a space into the label that is shown.
+                let item = items.get_mut(&index).filter(|it| squeezed(it) != squeezed(&label));
+                item.into_iter().for_each(|item| item.clone_from(&label));
             }
         }
         let items = items.into_iter().filter(|(index, _)| control.range.contains((*index).into()));
         items.map(|(index, label)| MenuItem { index, label }).collect()
     }
-}
-
-/// The `key=value` pairs of an entry. Spaces mean nothing here, as wrapping adds and drops them.
-struct Fields {
-    values: BTreeMap<&'static str, String>,
-    /// The inside of each `[…]`.
-    dims: Vec<String>,
-}
-
-impl Fields {
-    /// None if a key comes twice, as when lines have run together.
-    fn parse(text: &str) -> Option<Self> {
-        // Before there was `dims=`, the brackets followed the last number.
-        let (text, dims) = cut_out(text, '[', ']');
-        let dims = dims.map(|dims| squeezed(dims).split("][").map(String::from).collect());
-        let text = squeezed(&text).to_ascii_lowercase();
-        let mut starts: Vec<_> = KEYS.iter().flat_map(|key| text.match_indices(key)).collect();
-        starts.sort_unstable();
-        let ends = starts.iter().skip(1).map(|(start, _)| *start).chain([text.len()]);
-        let mut values = BTreeMap::new();
-        for (&(start, found), end) in starts.iter().zip(ends) {
-            let key = KEYS.into_iter().find(|key| *key == found)?;
-            let earlier = values.insert(key, text.get(start + key.len()..end)?.to_owned());
-            earlier.is_none().then_some(())?;
-        }
-        Some(Self { values, dims: dims.unwrap_or_default() })
-    }
-
-    fn get(&self, key: &str) -> Option<&str> {
-        self.values.get(key).map(String::as_str)
-    }
-
-    fn dims(&self) -> Option<Vec<u32>> {
-        const MOST_DIMS: usize = 4;
-        let dims = self.dims.iter().map(|dim| dim.parse().ok().filter(|&dim| dim > 0));
-        dims.collect::<Option<Vec<_>>>().filter(|dims| dims.len() <= MOST_DIMS)
-    }
-}
-
-fn squeezed(text: &str) -> String {
-    text.replace(' ', "")
-}
-
-/// `text` without the stretch from the first `open` to the last `close`, and the inside of that.
-fn cut_out(text: &str, open: char, close: char) -> (String, Option<&str>) {
-    let parts =
-        text.split_once(open).and_then(|(before, rest)| Some((before, rest.rsplit_once(close)?)));
-    match parts {
-        Some((before, (inside, after))) => (format!("{before}{after}"), Some(inside)),
-        None => (text.to_owned(), None),
-    }
-}
-
-/// A mask with bit 31 set may be shown with 32 more ones before it.
-fn integer(text: &str) -> Option<i64> {
-    let wide = || u64::from_str_radix(text.strip_prefix("0x")?, 16).ok().map(u64::cast_signed);
-    Literal::Word(text.into()).as_int().or_else(wide)
-}
-
-/// v4l2-ctl shows line breaks and backslashes as C does, and any byte that is not ASCII in octal.
-fn unescaped(text: &str) -> String {
-    let (mut bytes, mut rest) = (Vec::new(), text.as_bytes());
-    while let Some(&first) = rest.first() {
-        let (byte, length) = match *rest {
-            [b'\\', b'n', ..] => (b'\n', 2),
-            [b'\\', b'r', ..] => (b'\r', 2),
-            [b'\\', b'f', ..] => (0x0c, 2),
-            [b'\\', b'\\', ..] => (b'\\', 2),
-            [b'\\', high @ b'0'..=b'3', middle @ b'0'..=b'7', low @ b'0'..=b'7', ..] => {
-                ((high & 7) << 6 | (middle & 7) << 3 | low & 7, 4)
-            }
-            _ => (first, 1),
-        };
-        bytes.push(byte);
-        rest = &rest[length..];
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -35,6 +35,8 @@ enum Section {
 pub struct Header {
     pub identity: Identity,
     pub input: Option<Reading>,
+    /// Where the name is, if it has letters that depend on the encoding.
+    pub accented_line: Option<usize>,
     section: Section,
     is_usb: bool,
 }
@@ -75,7 +77,10 @@ impl Header {
                 let kind = KINDS.iter().find(|(mask, _)| bits & mask != 0);
                 identity.kind = kind.map_or(identity.kind, |(_, kind)| *kind);
             }
-            (_, "card_type") => (identity.name, identity.usb) = (value.into(), usb_id(value)),
+            (_, "card_type") => {
+                (identity.name, identity.usb) = (value.into(), usb_id(value));
+                self.accented_line = (!value.is_ascii()).then_some(line.number);
+            }
             // A device has a serial, to us, only if it is on USB.
             (Section::Media, "serial") if self.is_usb && !value.is_empty() => {
                 identity.serial = Some(value.into());

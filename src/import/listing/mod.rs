@@ -1,6 +1,7 @@
 //! What `v4l2-ctl -l`, `-L` and `--all` print, in any version, as people paste it.
 
 mod entry;
+mod fields;
 mod header;
 mod record;
 
@@ -52,29 +53,16 @@ impl Listing {
 }
 
 fn recognizes(lines: &[Line]) -> bool {
-    (0..lines.len()).any(|at| entry(&lines[at..]).is_some_and(|(entry, _)| entry.is_telling()))
-}
-
-/// The control with which `lines` begin, and how many lines its name, id and type take.
-fn entry(lines: &[Line]) -> Option<(Entry, usize)> {
-    let first = lines.first()?;
-    let rejoined = || {
-        let second = &lines.get(1)?.text;
-        let is_rest = second.starts_with('(') || second.starts_with("0x");
-        let text = is_rest.then(|| format!("{} {second}", first.text))?;
-        Entry::parse(first.number, &text)
-    };
-    let whole = Entry::parse(first.number, &first.text).map(|entry| (entry, 1));
-    whole.or_else(|| Some((rejoined()?, 2)))
+    (0..lines.len())
+        .any(|at| Entry::at_start_of(&lines[at..]).is_some_and(|(entry, _)| entry.is_telling()))
 }
 
 fn read(mut lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut reader = Reader::default();
     while let Some(line) = lines.first()
-        && notes.allows(reader.controls, limits::CONTROLS - 1, "controls")
-        && notes.allows(reader.done.len() + 1, limits::IMPORT_PROFILES, "devices")
+        && notes.allows(reader.controls, limits::CONTROLS, "controls")
     {
-        let entry = entry(lines);
+        let entry = Entry::at_start_of(lines);
         lines = &lines[entry.as_ref().map_or(1, |(_, length)| *length)..];
         match entry {
             Some((entry, _)) => reader.add(entry, notes),
@@ -165,7 +153,7 @@ impl Reader {
                 listing.header = std::mem::take(&mut earlier.header);
             }
             *earlier = listing;
-        } else {
+        } else if notes.allows(self.done.len() + 1, limits::IMPORT_PROFILES, "devices") {
             self.done.push(listing);
         }
     }

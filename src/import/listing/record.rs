@@ -21,13 +21,17 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
     let mut recording = Recording { identity: listing.header.identity, ..Recording::default() };
     let mut taken: BTreeSet<_> = listing.entries.iter().filter_map(|entry| entry.id).collect();
     let mut lines = Vec::new();
+    // The input is recorded as one more control.
+    let inputs = usize::from(listing.header.input.is_some());
+    totals.elements += inputs;
+    notes.allows(listing.entries.len() + inputs, limits::CONTROLS, "controls").then_some(())?;
     for (entry, spare) in listing.entries.iter().zip(Id::UNNUMBERED_CLASS + 1..) {
         match id_of(entry, Id(spare), &mut taken).and_then(|id| entry.reading(id)) {
             Ok(reading) => {
                 totals.menu_items += reading.control.menu.len();
                 totals.elements += reading.control.elements();
                 let fits = notes.allows(totals.menu_items, limits::IMPORT_MENU_ITEMS, "menu items")
-                    && notes.allows(totals.elements, limits::SNAPSHOT_ELEMENTS - 1, "elements");
+                    && notes.allows(totals.elements, limits::SNAPSHOT_ELEMENTS, "elements");
                 fits.then_some(())?;
                 recording.readings.push(reading);
                 lines.push(entry.line);
@@ -40,6 +44,7 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
         return None;
     }
     recording.readings.splice(0..0, listing.header.input);
+    listing.header.accented_line.into_iter().for_each(|line| notes.doubt_encoding(line));
 
     let Target { called, matcher } = listing.target.unwrap_or_default();
     let is_named = !recording.identity.name.is_empty();

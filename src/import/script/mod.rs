@@ -48,6 +48,8 @@ pub struct Shell<'a> {
     drafts: Drafts,
     variables: Variables,
     depth: usize,
+    /// The line that called the function being read, which says more than one of its body.
+    caller: Option<usize>,
 }
 
 /// One text's commands, and what is known of its structure.
@@ -66,7 +68,7 @@ struct Function {
 impl<'a> Shell<'a> {
     pub fn new(notes: &'a mut Notes) -> Self {
         let (drafts, variables) = Default::default();
-        Self { notes, own_device: None, drafts, variables, depth: 0 }
+        Self { notes, own_device: None, drafts, variables, depth: 0, caller: None }
     }
 
     pub fn finish(self) -> Vec<Imported> {
@@ -136,15 +138,16 @@ impl<'a> Shell<'a> {
         if !values.is_empty() && values.iter().all(is_plain) {
             return values.into_iter().map(|value| value.text).collect();
         }
-        let why = "only running the commands would tell what it goes over";
-        self.notes.leave_out(name.line, &format!("the loop over ${}", name.raw), why);
+        let variable = shortened(name.raw);
+        let message = format!("only running the commands would tell the values of ${variable}");
+        self.notes.remark(name.line, message);
         vec![format!("{UNKNOWN}${}", name.raw)]
     }
 
     fn expand(&mut self, words: &[Word<'_>]) -> Vec<Argument> {
         let mut arguments = Vec::new();
         for &Word { line, raw } in words {
-            let fields = self.variables.expand(raw);
+            let (fields, line) = (self.variables.expand(raw), self.caller.unwrap_or(line));
             arguments.extend(fields.into_iter().map(|text| Argument { line, text }));
         }
         arguments
@@ -162,11 +165,11 @@ impl<'a> Shell<'a> {
             function.is_called = true;
             let body = function.body.clone();
             let own = rest.iter().map(|argument| argument.text.clone()).collect();
-            let outer = self.variables.arguments.replace(own);
+            let outer = (self.variables.arguments.replace(own), self.caller.replace(first.line));
             self.follow(script, body);
-            self.variables.arguments = outer;
+            (self.variables.arguments, self.caller) = outer;
         } else if matches!(first.text.as_str(), "echo" | "printf") {
-            self.notes.pass_over(first.line);
+            self.pass_over(first);
         } else if let Some(inner) = inner_script(&arguments) {
             self.read(&inner.text, inner.line);
         } else if let Some(at) = program {
@@ -176,8 +179,13 @@ impl<'a> Shell<'a> {
             if matches!(first.text.as_str(), "read" | "unset") {
                 rest.iter().for_each(|name| self.variables.forget(&name.text));
             }
-            self.notes.pass_over(first.line);
+            self.pass_over(first);
         }
+    }
+
+    fn pass_over(&mut self, program: &Argument) {
+        let what = format!("the command {}", v4l2_ctl::shown(&program.text));
+        self.notes.pass_over_part(program.line, &what);
     }
 
     fn assign(&mut self, word: &Word<'_>) {
@@ -188,14 +196,14 @@ impl<'a> Shell<'a> {
             if value.trim_end_matches([')', '`', '"']).ends_with(PROGRAM) {
                 return self.variables.set(name, PROGRAM.into());
             }
-            self.notes.pass_over(word.line);
+            self.notes.pass_over_part(word.line, &format!("the command in {name}"));
         }
         self.variables.assign(name, value);
     }
 
     fn invoke(&mut self, line: usize, invocation: &Invocation) {
         if !invocation.writes() {
-            return self.notes.pass_over(line);
+            return self.notes.pass_over_part(line, "a v4l2-ctl that sets nothing");
         }
         let device = invocation.device().unwrap_or("0");
         let mut target = Target::at(device);
@@ -205,7 +213,8 @@ impl<'a> Shell<'a> {
             Some(own) if target.matcher.is_none() && (own.matcher.is_some() || is_unknown) => own,
             _ if is_unknown => {
                 let device = shortened(&target.called);
-                let message = format!("only running the commands would tell which is {device}");
+                let message =
+                    format!("only running the commands would tell which device {device} is");
                 self.notes.remark(line, message);
                 &target
             }

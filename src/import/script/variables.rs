@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::lexer::{self, bracketed_length, quoted_length};
 use crate::import::v4l2_ctl::UNKNOWN;
 use crate::limits;
+use crate::text::shortened;
 
 #[derive(Debug, Default)]
 pub struct Variables {
@@ -38,10 +39,11 @@ impl Fields {
         }
     }
 
-    /// Spaces would split it, and commas would make its pieces look like known values.
+    /// Only its first word is kept, so that no piece of it can pass for a known value.
     fn push_unknown(&mut self, raw: &str) {
-        let raw: String = raw.chars().take(60).collect();
-        self.push(&format!("{UNKNOWN}{}", raw.replace([' ', '\n', ',', '"'], "_")));
+        let start = raw.split([' ', '\n', ',', '"', '/']).next().unwrap_or(raw);
+        let cut = if start.len() < raw.len() { "…" } else { "" };
+        self.push(&format!("{UNKNOWN}{}{cut}", shortened(start)));
     }
 }
 

@@ -1,0 +1,444 @@
+//! `import`, through the command line and with no device.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value as Json;
+use tempfile::TempDir;
+use toml::{Table, toml};
+
+const BRIO_PRESETS: &str = "usb-046d_Logitech_BRIO_5E6F7A8B-video-index0.ini";
+
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import")
+}
+
+fn fixture(name: &str) -> String {
+    fs::read_to_string(fixtures().join(name)).unwrap()
+}
+
+fn run(folder: &TempDir, arguments: &[&str]) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_v4l2-profile"));
+    command.current_dir(folder).args(arguments).output().unwrap()
+}
+
+fn text(bytes: &[u8]) -> &str {
+    str::from_utf8(bytes).unwrap()
+}
+
+fn folder_with(name: &str, contents: impl AsRef<[u8]>) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join(name), contents).unwrap();
+    folder
+}
+
+#[derive(Debug)]
+struct Imported {
+    profiles: Vec<Table>,
+    /// As `LINE: MESSAGE`.
+    notes: Vec<String>,
+}
+
+impl Imported {
+    /// Imports a file, and has `check` pass each profile that comes of it.
+    #[track_caller]
+    fn file(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        let folder = folder_with(name, contents);
+        let output = run(&folder, &["import", name, "--json", "-o", "out/"]);
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        let check = run(&folder, &["check", "--profile-dir", "out"]);
+        assert!(check.status.success(), "{}", text(&check.stderr));
+
+        let json: Json = serde_json::from_slice(&output.stdout).unwrap();
+        let list = |key: &str| json[key].as_array().unwrap().iter();
+        let profile = |device: &Json| device["profile"].as_str().unwrap().parse().unwrap();
+        let note =
+            |it: &Json| Some(format!("{}: {}", it["line"].as_u64()?, it["message"].as_str()?));
+        Self {
+            profiles: list("devices").map(profile).collect(),
+            notes: list("warnings").filter_map(note).collect(),
+        }
+    }
+
+    #[track_caller]
+    fn text(contents: &str) -> Self {
+        Self::file("input", contents)
+    }
+
+    #[track_caller]
+    fn fixture(name: &str) -> Self {
+        Self::file(name, fixture(name))
+    }
+
+    /// The profiles must be these, apart from `format` and `[captured]`.
+    #[track_caller]
+    fn gives<const N: usize>(&self, expected: [Table; N]) -> &Self {
+        let mut profiles = self.profiles.clone();
+        profiles.iter_mut().for_each(|it| it.retain(|key, _| key != "format" && key != "captured"));
+        assert_eq!(profiles, expected, "{:#?}", self.notes);
+        self
+    }
+
+    /// The notes must begin so, and be no others.
+    #[track_caller]
+    fn tells(&self, starts: &[&str]) {
+        let agree = self.notes.iter().zip(starts).all(|(note, start)| note.starts_with(start));
+        assert!(agree && self.notes.len() == starts.len(), "{:#?}", self.notes);
+    }
+}
+
+#[track_caller]
+fn refusal(contents: impl AsRef<[u8]>) -> String {
+    let folder = folder_with("input", contents);
+    let output = run(&folder, &["import", "input", "-o", "out.toml"]);
+    assert_eq!((output.status.code(), text(&output.stdout)), (Some(2), ""));
+    assert!(!folder.path().join("out.toml").exists());
+    text(&output.stderr).to_owned()
+}
+
+#[test]
+fn a_guvcview_profile_keeps_its_state_and_not_its_actions() {
+    let expected = r#"[controls]
+        brightness = 140
+        power_line_frequency = "50 Hz"
+        auto_exposure = "Aperture Priority Mode"
+        pan_absolute = -7200
+        0x0a046d05 = 2
+        0x0098f903 = -5000000000
+        0x0098f905 = "a=b; {c}""#;
+    Imported::fixture("guvcview.gpfl").gives([expected.parse().unwrap()]).tells(&[
+        "11: exposure_time_absolute is left out: no effect while auto_exposure",
+        "15: pan_speed",
+        "17: tilt_relative",
+        "21: save_to_flash",
+    ]);
+}
+
+#[test]
+fn a_v4l2ctrl_file_goes_by_its_ids() {
+    let expected = "[controls]
+        brightness = -4
+        white_balance_temperature = 5200
+        white_balance_automatic = false
+        0x08000001 = 1";
+    Imported::fixture("v4l2ctrl.cfg").gives([expected.parse().unwrap()]).tells(&["4: pan_reset"]);
+}
+
+#[test]
+fn a_camset_file_gets_todays_names() {
+    let expected = toml! {
+        [controls]
+        contrast = 31
+        focus_automatic_continuous = false
+        focus_absolute = 15
+    };
+    Imported::fixture("camset.txt").gives([expected]).tells(&["4: resolution_index"]);
+}
+
+#[test]
+fn cameractrls_presets_bring_their_camera_format_and_vendor_controls() {
+    let expected = toml! {
+        match = { name = "Logitech?BRIO", usb = "046d:*", serial = "5E6F7A8B" }
+        video = { pixel_format = "NV12", size = "1920x1080", fps = 7.5 }
+        [controls]
+        brightness = 120
+        power_line_frequency = "60 Hz"
+        auto_exposure = "Manual Mode"
+        exposure_time_absolute = 200
+        iso_sensitivity = "400"
+        h264_level = "4.1"
+        logitech_brio_fov = "65°"
+        logitech_led1_mode = "Off"
+        logitech_led1_frequency = 5
+        [presets.preset_3]
+        auto_exposure = "Aperture Priority Mode"
+        kiyo_pro_fov = "Narrow"
+    };
+    Imported::fixture(BRIO_PRESETS).gives([expected]).tells(&[
+        "11: logitech_motor_focus",
+        "18: exposure_time_absolute",
+        "20: kiyo_pro_hdr is left out: it cannot be \"sideways\"",
+        "22: resolution",
+    ]);
+}
+
+#[test]
+fn crowsnest_gives_a_profile_for_each_camera_with_controls() {
+    let nozzle = toml! {
+        match = { path = "platform-xhci-hcd.0-usb-0:2:1.0" }
+        controls = { focus_automatic_continuous = false, focus_absolute = 200 }
+    };
+    let room = toml! { controls = { gain = 9 } };
+    Imported::fixture("crowsnest.conf").gives([nozzle, room]).tells(&["2: ", "8: max_fps"]);
+}
+
+#[test]
+fn a_script_is_followed_through_variables_functions_and_loops() {
+    let expected = toml! {
+        match = { usb = "046d:0825", serial = "C0FFEE00" }
+        video = { pixel_format = "YUYV", size = "800x600", fps = 15, input = 1 }
+        [controls]
+        auto_exposure = "Manual Mode"
+        exposure_time_absolute = 80
+        contrast = 20
+        saturation = 70
+        hue = 8
+    };
+    Imported::fixture("script.sh").gives([expected]).tells(&[
+        "10: auto_exposure = \"Aperture Priority Mode\" is left out: line 10 sets it again",
+        "12: gain=$(cat… is left out",
+        "12: pan_relative",
+        "14: --set-standard pal",
+        "15: the command echo",
+    ]);
+}
+
+#[test]
+fn every_way_to_write_a_command_means_the_same() {
+    for command in [
+        "v4l2-ctl -c gain=5 -c hue=-2",
+        "v4l2-ctl -kcgain=5,hue=-2 -d0",
+        "v4l2-ctl --set-ctrl gain=5 --dev /dev/video0\nv4l2-ctl --set-ctrl='hue=-2'",
+        "v4l2-ctl -c gain=5, hue=-2 # -c hue=7",
+        "v4l2-ctl -c gain=1 || true; v4l2-ctl -c \"gain=5, hue=-2\" &",
+        "Here's what I run:\n```sh\nme@box:~$ sudo v4l2-ctl –set-ctrl=“gain=5,hue=−2”\n```\nIt's ok",
+        "@reboot sleep 9 && /usr/bin/v4l2-ctl -c gain=5,hue=-2",
+        "*/5 * * * * root timeout 3 v4l2-ctl -c gain=5,hue=-2 2>&1 | logger",
+        "[Service]\nExecStart=-/usr/bin/v4l2-ctl -c gain=5,hue=-2",
+        "[Service]\nExecStart=/bin/bash -lc \"v4l2-ctl -c gain=5; v4l2-ctl -c hue=-2\"",
+        "RUN=\"v4l2-ctl -c gain=5\"\nif true; then $RUN -c hue=-2; fi",
+        "A=gain=5\nA+=,hue=-2\nfunction tune {\n  v4l2-ctl -c ${A}\n}",
+        "for d in /dev/video*; do v4l2-ctl -d \"$d\" -c gain=5,hue=-2; done",
+    ] {
+        Imported::text(command).gives([toml! { controls = { gain = 5, hue = -2 } }]);
+    }
+}
+
+#[test]
+fn nothing_in_a_script_is_run() {
+    let folder = folder_with("s", "touch a\nX=`touch b`\nv4l2-ctl -c gain=$(touch c),hue=1\n");
+    assert!(run(&folder, &["import", "s"]).status.success());
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn a_rules_conditions_become_its_match() {
+    let logitech = toml! {
+        match = { usb = ["046d:082d", "046d:085b", "046d:085c"], serial = "0F1E2D3C" }
+        controls = { zoom_absolute = 150 }
+    };
+    let door = toml! {
+        match = { name = "Door Cam*" }
+        controls = { hue = 3 }
+    };
+    let notes = ["1: this rule", "5: the command sleep", "7: attrs{speed}"];
+    Imported::fixture("camera.rules").gives([logitech, door]).tells(&notes);
+}
+
+#[test]
+fn an_old_listing_gets_standard_ids_and_labels() {
+    let expected = toml! {
+        match = { name = "UVC Camera (046d:0809)", driver = "uvcvideo", usb = "046d:0809" }
+        [controls]
+        brightness = 90
+        power_line_frequency = "50 Hz"
+        auto_exposure = "Aperture Priority Mode"
+        led1_mode = 2
+        frame_count = 12
+    };
+    Imported::fixture("listing-old.txt").gives([expected]).tells(&[
+        "8: Format Video Capture",
+        "11: this line",
+        "14: exposure_time_absolute",
+        "16: pan_relative",
+    ]);
+}
+
+#[test]
+fn a_listing_carries_every_type_that_shows_a_value() {
+    let expected = r#"
+        match = { name = "Bench Cam", driver = "uvcvideo", serial = "77AA" }
+        video = { input = "HDMI 0" }
+        [controls]
+        gain = 128
+        count = -5000000000
+        look = "Warm (late) evening light"
+        caption = "it's é max=2"
+        mask = 0x80000010
+        rate = "1000"
+        cell = { width = 1000, height = 2000 }
+        window = { left = -1, top = 2, width = 30, height = 40 }"#;
+    let notes = ["16: shoot", "26: eeprom", "29: blob", "30: temperature"];
+    Imported::fixture("listing-types.txt").gives([expected.parse().unwrap()]).tells(&notes);
+}
+
+#[test]
+fn profiles_can_be_reviewed_against_a_listing() {
+    let folder = folder_with("listing", fixture("listing-old.txt"));
+    assert!(run(&folder, &["import", "listing", "-o", "camera.toml"]).status.success());
+    let status = |command, controls: &str| {
+        let profile = format!("[match]\nusb = '046d:0809'\n[controls]\n{controls}");
+        fs::write(folder.path().join("p.toml"), profile).unwrap();
+        run(&folder, &[command, "p.toml", "--against", "camera.toml"]).status.code()
+    };
+    assert_eq!(status("check", "auto_exposure = 'Manual Mode'\nexposure_absolute = 9"), Some(0));
+    assert_eq!(status("check", "exposure_time_absolute = 9"), Some(2));
+    assert_eq!(status("check", "brightness = 256"), Some(2));
+    assert_eq!(status("diff", "brightness = 90\nled1_mode = 2"), Some(0));
+    assert_eq!(status("diff", "led1_mode = 0"), Some(1));
+}
+
+#[test]
+fn the_kind_of_a_node_is_read_from_its_header() {
+    let control = "\ngain 0x00980913 (int) : min=0 max=9 step=1 default=0 value=1";
+    let sensor = "Driver Info:\nCapabilities : 0x00000000\nMedia Driver Info:\nDriver name : isp\n\
+        Interface Info:\nType : V4L Sub-Device\nEntity Info:\nName : imx999 4-0010";
+    let node = |bits| format!("Driver Info:\nCard type : imx999 4-0010\nDevice Caps : {bits}");
+    for (header, kind) in [
+        (sensor.to_owned(), "subdev"),
+        (node("0x04200002"), "output"),
+        (node("0x04208000"), "output"),
+        (node("0x00250000"), "radio"),
+    ] {
+        let expected = toml! {
+            match = { name = "imx999 4-0010", kind = kind }
+            controls = { gain = 1 }
+        };
+        Imported::text(&(header + control)).gives([expected]);
+    }
+}
+
+#[test]
+fn several_listings_are_told_apart_and_a_repeated_one_counts_once() {
+    let gain = |value| format!("gain 0x00980913 (int) : min=0 max=9 default=0 value={value}\n");
+    let [first, second] = [1, 2].map(|value| toml! { controls = { gain = value } });
+    Imported::text(&(gain(1) + &gain(2))).gives([first.clone(), second.clone()]);
+    let session = |other| format!("$ v4l2-ctl -l\n{}$ v4l2-ctl -Ld {other}\n{}", gain(1), gain(2));
+    Imported::text(&session(2)).gives([first, second.clone()]);
+    Imported::text(&session(0)).gives([second]).tells(&["2: this listing"]);
+}
+
+#[test]
+fn a_listing_survives_being_wrapped_at_any_width() {
+    let listing = fixture("listing-types.txt");
+    // Where a break falls within a string, it is not known whether a space was there.
+    let listing: Vec<_> = listing.lines().filter(|line| !line.contains("caption")).collect();
+    let clean = Imported::text(&listing.join("\n")).profiles;
+    for width in 54..=100 {
+        let rows = listing.iter().flat_map(|line| line.as_bytes().chunks(width));
+        let wrapped = rows.map(text).collect::<Vec<_>>().join("\n");
+        assert_eq!(Imported::text(&wrapped).profiles, clean, "{wrapped}");
+    }
+}
+
+#[test]
+fn a_break_within_the_item_of_a_short_listing_is_mended() {
+    let listing = "auto_exposure (menu) : min=0 max=3 value=3 (Aperture Pri\nority Mode)\n\
+        clock\n0x0098f901\t(intmenu): min=0 max=1 value=1 (4560\n00 0x6f540)";
+    let expected =
+        toml! { controls = { auto_exposure = "Aperture Priority Mode", clock = "456000" } };
+    Imported::text(listing).gives([expected]).tells(&[]);
+}
+
+#[test]
+fn every_format_reads_the_same_however_it_was_saved_or_pasted() {
+    for entry in fs::read_dir(fixtures()).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        let plain = fixture(&name);
+        let each = |form: fn(&str) -> String| plain.lines().map(form).collect::<String>();
+        let utf16 = format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let clean = Imported::fixture(&name).profiles;
+        for form in [
+            utf16,
+            format!("\u{feff}{}", plain.replace('\n', "\r\n")).into_bytes(),
+            [b"# caf\xe9\n", plain.as_bytes()].concat(),
+            format!("```text\n{}```\n", each(|line| format!("> > \t{line}  \n"))).into_bytes(),
+            plain.replace(' ', "\u{a0}").into_bytes(),
+            each(|line| format!("\x1b[1;32m{line}\x1b[0m\n")).into_bytes(),
+        ] {
+            assert_eq!(Imported::file(&name, &form).profiles, clean, "{name}");
+        }
+    }
+}
+
+#[test]
+fn capitals_and_stray_spaces_do_not_matter() {
+    for text in [
+        "[ PRESET_1 ]\nGain : 5",
+        "GAIN = \"5\"",
+        "id{ 0X00980913 } ; chk{0:9:1:0} = val{ 5 }",
+        "9963795 : GAIN : 5",
+        "[CAM 1]\nV4L2CTL : Gain = 5",
+        "V4L2-CTL --SET-CTRL GAIN=5",
+        "GAIN 0X00980913 (INT) : MIN = 0 MAX = 9 VALUE = 5",
+    ] {
+        Imported::text(text).gives([toml! { controls = { gain = 5 } }]).tells(&[]);
+    }
+}
+
+#[test]
+fn a_name_in_an_unknown_encoding_is_not_guessed_in_silence() {
+    let listing = b"Driver Info:\nCard type : Cam\xe9ra\ngain (int) : min=0 max=9 value=1";
+    Imported::file("input", listing).tells(&["2: this is not UTF-8"]);
+}
+
+#[test]
+fn several_profiles_get_a_file_each() {
+    let folder = folder_with("My Cams.conf", fixture("crowsnest.conf"));
+    let import = |more: &[&str]| run(&folder, &[&["import", "My Cams.conf"], more].concat());
+    assert!(text(&import(&[]).stdout).contains("\n\n# ===== Profile 2 of 2 =====\n"));
+    assert_eq!(
+        text(&import(&["-o", "x.y.toml"]).stdout),
+        "imported 2 settings to x.y-1.toml\nimported 1 setting to x.y-2.toml\n"
+    );
+    import(&["-o", "new/"]);
+    let second = fs::read_to_string(folder.path().join("new/my-cams-2.toml")).unwrap();
+    assert!(second.contains("add a [match]") && second.contains("gain = 9"), "{second}");
+}
+
+#[test]
+fn what_holds_no_setting_is_refused() {
+    for (contents, why) in [
+        ("\n \n", "is empty"),
+        ("Dear diary,\nthe gain (int) was nice: 12:30:45\n", "in no format"),
+        ("[server]\nport=80\nvolume=3\n", "in no format"),
+        ("[controls]\ngain = 1\n", "a profile already"),
+        ("\x7fELF\0\0\0", "binary"),
+        ("#V4L2/CTRL/0.0.2\n", "nothing to carry over"),
+        ("v4l2-ctl --all\nv4l2-ctl -c pan_reset=1\n", "pan_reset is left out"),
+    ] {
+        let message = refusal(contents);
+        assert!(message.contains(why), "{message}");
+    }
+}
+
+#[test]
+fn a_file_that_multiplies_itself_is_refused_in_few_words() {
+    let numbered = |count, line: fn(u32) -> String| (0..count).map(line).collect::<String>();
+    let set = "v4l2-ctl -c gain=1\n";
+    for (contents, what) in [
+        (format!("a=xx\n{}{set}", "a=$a$a\n".repeat(99)), "bytes of expanded commands"),
+        (format!("f() {{ f; f; }}\nf\n{set}"), "levels of loops and calls"),
+        (
+            "for a in 1 2 3 4 5 6 7 8; do\n".repeat(12) + set + &"done\n".repeat(12),
+            "bytes of expanded commands",
+        ),
+        (numbered(99, |n| format!("v4l2-ctl -d {n} -c gain=1\n")), "devices"),
+        (numbered(2000, |n| format!("v4l2-ctl -c c{n}=1\n")), "controls"),
+        (numbered(99, |n| format!("[preset_{n}]\ngain=1\n")), "presets"),
+        (numbered(99, |n| format!("m{n} (menu) : min=0 max=999 value=0\n")), "menu items"),
+        (numbered(99, |n| format!("a{n} (u8) : min=0 max=9 dims=[9999]\n")), "elements"),
+    ] {
+        let message = refusal(contents);
+        assert!(message.contains(&format!("more {what} than the limit")), "{message}");
+        assert_eq!(message.lines().count(), 1);
+    }
+}
+
+#[test]
+fn other_lines_cannot_crowd_a_lost_setting_out_of_the_report() {
+    let notes = Imported::text(&("sleep 1\n".repeat(999) + "v4l2-ctl -c gain=1,hue=$X")).notes;
+    assert_eq!(notes.len(), 51);
+    assert!(notes[50].starts_with("1000: hue=$X is left out"), "{notes:#?}");
+}
