@@ -15,7 +15,7 @@ DOCDIR    := $(DATADIR)/doc/v4l2-profile
 SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
 
-.PHONY: all install uninstall demo test test-host test-guests lab lint clean
+.PHONY: all install uninstall deb demo test test-host test-deb test-guests lab lint clean
 
 all: $(GENERATED)
 
@@ -48,6 +48,10 @@ uninstall:
 	    "$(DESTDIR)$(DATADIR)/fish/vendor_completions.d/v4l2-profile.fish"
 	rm -rf "$(DESTDIR)$(DATADIR)/v4l2-profile" "$(DESTDIR)$(DOCDIR)"
 
+deb: all
+	@scripts/install-deps deb
+	CARGO="$(CARGO)" scripts/build-deb $(TARGET)/debian
+
 lab:
 	@scripts/install-deps build lab
 	$(CARGO) build --locked -p lab
@@ -56,14 +60,18 @@ lab:
 demo: lab all
 	$(LAB) run -- scripts/demo
 
-test: test-host test-guests
+test: test-host test-deb test-guests
 
 test-host:
 	@scripts/install-deps build
 	$(CARGO) test --locked --workspace
 
-test-guests: lab all
-	@scripts/install-deps shells
+test-deb: deb
+	@scripts/install-deps fleet
+	lintian --fail-on error $(TARGET)/debian/*.deb
+
+test-guests: lab all deb
+	@scripts/install-deps shells fleet
 	$(CARGO) build --release --locked --examples
 	scripts/test-guests $(TARGET)
 
@@ -73,6 +81,7 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	shellcheck .ci/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
+	shellcheck packaging/debian/p*
 
 clean:
 	$(CARGO) clean
