@@ -15,7 +15,7 @@ DOCDIR    := $(DATADIR)/doc/v4l2-profile
 SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
 
-.PHONY: all install uninstall deb demo test test-host test-deb test-guests lab lint clean
+.PHONY: all install uninstall deb demo bench test test-host test-deb test-guests lab lint clean
 
 all: $(GENERATED)
 
@@ -58,7 +58,12 @@ lab:
 	$(LAB) prepare
 
 demo: lab all
-	$(LAB) run -- scripts/demo
+	$(LAB) run --share $(TARGET) -- scripts/demo $(PROGRAM)
+
+bench: lab all
+	@scripts/install-deps bench
+	LAB_PROGRAM=$(PROGRAM) $(TARGET)/debug/bench host
+	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 -- $(TARGET)/debug/bench
 
 test: test-host test-deb test-guests
 

@@ -1,9 +1,13 @@
-//! Builds the shim that stands in for drivers older than any that the lab can boot.
+//! Builds the two small C programs that the guest uses.
 
 fn main() {
-    println!("cargo::rerun-if-changed=old-driver.c");
-    let output = format!("{}/old-driver.so", std::env::var("OUT_DIR").expect("set by cargo"));
-    let mut cc = std::process::Command::new("cc");
-    cc.args(["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "old-driver.c", "-o", &output]);
-    assert!(cc.status().expect("a C compiler").success());
+    println!("cargo::rerun-if-changed=c");
+    let folder = std::env::var("OUT_DIR").expect("set by cargo");
+    let programs: [(&str, &[&str]); 2] =
+        [("old-driver.so", &["-shared", "-fPIC", "c/old-driver.c"]), ("floor", &["c/floor.c"])];
+    for (name, arguments) in programs {
+        let mut cc = std::process::Command::new("cc");
+        cc.args(arguments).args(["-Wall", "-Wextra", "-Werror", "-o", &format!("{folder}/{name}")]);
+        assert!(cc.status().expect("a C compiler").success());
+    }
 }

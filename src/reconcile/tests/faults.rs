@@ -76,7 +76,7 @@ fn judge(start: &Camera, goal: &Camera, end: &Camera, report: &Report, keep_goin
         return 1;
     }
     assert_ne!(report.unrestored, Some(vec![]), "the rollback is said to hold: {context}");
-    for name in if keep_going { unwanted } else { moved } {
+    for name in if report.unrestored.is_some() { moved } else { unwanted } {
         assert!(said.contains(&name), "{name} is off and not named: {context}");
     }
     2

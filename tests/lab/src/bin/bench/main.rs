@@ -1,0 +1,51 @@
+//! `make bench`: prints each figure beside its target. `bench host` needs no guest.
+
+mod cameras;
+mod profiles;
+
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+fn main() {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let program = std::env::var("LAB_PROGRAM").expect("LAB_PROGRAM names the program");
+    std::env::set_current_dir(&folder).expect("the folder was just made");
+    match std::env::args().nth(1).as_deref() {
+        Some("host") => profiles::measure(&program),
+        _ => cameras::measure(&program),
+    }
+}
+
+fn report(work: &str, figures: &str, target: &str, is_met: bool) {
+    println!("{:6} {work}: {figures} (target: {target})", if is_met { "met" } else { "MISSED" });
+}
+
+/// The wall time of a command line, which must end with one of the `statuses`.
+fn timed(line: &str, statuses: &[i32]) -> Duration {
+    let words = shlex::split(line).expect("a command line");
+    let start = Instant::now();
+    let ending = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).status();
+    let status = ending.unwrap_or_else(|error| panic!("{line}: {error}")).code();
+    assert!(status.is_some_and(|status| statuses.contains(&status)), "{line}: {status:?}");
+    start.elapsed()
+}
+
+fn median_milliseconds(runs: usize, run: impl FnMut() -> Duration) -> f64 {
+    let mut times: Vec<_> = std::iter::repeat_with(run).take(runs).collect();
+    times.sort();
+    times[runs / 2].as_secs_f64() * 1000.0
+}
+
+/// The peak of resident memory, in KiB.
+fn peak_memory(line: &str, statuses: &[i32]) -> u32 {
+    timed(&format!("/usr/bin/time --quiet --format=%M --output=peak {line}"), statuses);
+    read("peak").trim().parse().expect("a number")
+}
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(path).unwrap_or_else(|error| panic!("{path}: {error}"))
+}
+
+fn write(path: &str, text: &str) {
+    std::fs::write(path, text).unwrap_or_else(|error| panic!("{path}: {error}"));
+}
