@@ -1,8 +1,11 @@
 //! Bounds on what a file or a driver may ask of us. `docs/limits.md` states them for users.
 
 pub const FILE_BYTES: usize = 4 << 20;
-/// Lines plus commas: a count that bounds the parser's memory before it runs.
+/// Lines plus commas: a count that bounds the work of any parser before it runs.
 pub const FILE_ITEMS: usize = 200_000;
+/// Words and signs of TOML, each of which costs its parser memory.
+pub const PROFILE_TOKENS: usize = 500_000;
+pub const PRESETS: usize = 256;
 pub const NESTING: usize = 16;
 pub const PROFILE_FILES: usize = 20_000;
 pub const PROFILE_BYTES: usize = 16 << 20;

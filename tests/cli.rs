@@ -34,9 +34,19 @@ impl Desk {
     #[track_caller]
     fn run(&self, status: i32, arguments: &[&str]) -> (String, String) {
         let mut command = Command::new("sh");
-        command.args(["-c", "ulimit -v 400000 && exec \"$0\" \"$@\"", env!("CARGO_BIN_EXE_v4l2-profile")]);
-        let output = command.args(arguments).current_dir(&self.0).env("DESTDIR", self.path("root")).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        command.args([
+            "-c",
+            "ulimit -v 400000 && exec \"$0\" \"$@\"",
+            env!("CARGO_BIN_EXE_v4l2-profile"),
+        ]);
+        let output = command
+            .args(arguments)
+            .current_dir(&self.0)
+            .env("DESTDIR", self.path("root"))
+            .output()
+            .unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(status), "{arguments:?}\n{out}{err}");
         (out, err)
     }
@@ -51,21 +61,33 @@ impl Desk {
 fn every_example_is_valid_and_fits_the_device_that_it_is_for() {
     let desk = Desk::new();
     let (out, err) = desk.run(0, &["check", "--profile-dir", EXAMPLES]);
-    assert_eq!((out, err), (format!("ok: checked {} profiles\n", fs::read_dir(EXAMPLES).unwrap().count()), String::new()));
+    assert_eq!(
+        (out, err),
+        (
+            format!("ok: checked {} profiles\n", fs::read_dir(EXAMPLES).unwrap().count()),
+            String::new()
+        )
+    );
     // The sensor's example is tested on a device in memory, and vivid's in the lab.
     for name in ["c920-desk", "mains-50hz", "twins-left", "twins-right", "machine-vision"] {
-        let (_, err) = desk.run(0, &["check", &format!("{EXAMPLES}/{name}.toml"), "--against", C920]);
+        let (_, err) =
+            desk.run(0, &["check", &format!("{EXAMPLES}/{name}.toml"), "--against", C920]);
         assert_eq!(err, "", "{name}");
     }
 }
 
 #[test]
 fn files_of_format_1_open_whole() {
-    let (profile, snapshot) = (format!("{FIXTURES}/format-1/profile.toml"), format!("{FIXTURES}/format-1/snapshot.toml"));
+    let (profile, snapshot) =
+        (format!("{FIXTURES}/format-1/profile.toml"), format!("{FIXTURES}/format-1/snapshot.toml"));
     let wanted = |status, arguments: &[&str]| -> Vec<String> {
-        let report = Desk::new().json(status, &[&["diff", "--against", &snapshot], arguments].concat());
+        let report =
+            Desk::new().json(status, &[&["diff", "--against", &snapshot], arguments].concat());
         let controls = report["devices"][0]["controls"].as_array().unwrap();
-        controls.iter().map(|control| format!("{}={}", control["name"].as_str().unwrap(), control["wanted"])).collect()
+        controls
+            .iter()
+            .map(|control| format!("{}={}", control["name"].as_str().unwrap(), control["wanted"]))
+            .collect()
     };
     assert_eq!(
         wanted(1, &[&profile, "--preset", "night", "--host", "kiosk-1"]).join(" "),
@@ -83,15 +105,26 @@ fn check_against_tells_each_fault_with_its_line_in_presets_and_in_other_units_fi
         .with("p/2.toml", format!("{UVC}serial = 'OTHER'\n[controls]\nexposure_absolute = 99\nzoom = 1"))
         .with("p/3.toml", "[match]\nname = 'Another Model'\n[controls]\ngain = 9000");
     let report = desk.json(2, &["check", "--profile-dir", "p", "--against", C920]);
-    let places: Vec<_> = report["errors"].as_array().unwrap().iter().map(|e| format!("{}:{}", e["file"].as_str().unwrap(), e["line"])).collect();
+    let places: Vec<_> = report["errors"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|e| format!("{}:{}", e["file"].as_str().unwrap(), e["line"]))
+        .collect();
     assert_eq!(places, ["p/1.toml:5", "p/1.toml:7", "p/2.toml:6"]);
-    assert!(desk.run(2, &["check", "p/3.toml", "--against", C920]).1.contains("no profile matches"));
-    assert!(desk.run(2, &["check", "p/1.toml", "--against", "p/3.toml"]).1.contains("is no snapshot"));
+    assert!(
+        desk.run(2, &["check", "p/3.toml", "--against", C920]).1.contains("no profile matches")
+    );
+    assert!(
+        desk.run(2, &["check", "p/1.toml", "--against", "p/3.toml"]).1.contains("is no snapshot")
+    );
 }
 
 #[test]
 fn check_alone_suspects_a_near_miss_and_refuses_an_action() {
-    let desk = Desk::new().with("a.toml", format!("{UVC}[controls]\nbrigthness = 1\nvendor_knob = 1")).with("b.toml", format!("{UVC}[controls]\npan_reset = 1"));
+    let desk = Desk::new()
+        .with("a.toml", format!("{UVC}[controls]\nbrigthness = 1\nvendor_knob = 1"))
+        .with("b.toml", format!("{UVC}[controls]\npan_reset = 1"));
     let (_, err) = desk.run(0, &["check", "a.toml"]);
     assert!(err.contains("did you mean brightness?") && !err.contains("vendor_knob"), "{err}");
     assert!(desk.run(2, &["check", "b.toml"]).1.contains("is an action"));
@@ -100,11 +133,19 @@ fn check_alone_suspects_a_near_miss_and_refuses_an_action() {
 #[test]
 fn a_profile_means_the_same_however_it_was_saved() {
     let clean = format!("# Caméra\n{UVC}[controls]\ngain = 7\npower_line_frequency = \"50 Hz\"\n");
-    let utf16: Vec<_> = format!("\u{feff}{}", clean.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<_> = format!("\u{feff}{}", clean.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let latin1: Vec<_> = clean.chars().map(|c| c as u8).collect();
-    let diff = |bytes: &[u8]| Desk::new().with("p.toml", bytes).run(1, &["diff", "p.toml", "--against", C920]);
+    let diff = |bytes: &[u8]| {
+        Desk::new().with("p.toml", bytes).run(1, &["diff", "p.toml", "--against", C920])
+    };
     let expected = diff(clean.as_bytes());
-    assert!(expected.0.contains("2 controls would change") && expected.0.contains("p.toml:6"), "{expected:?}");
+    assert!(
+        expected.0.contains("2 controls would change") && expected.0.contains("p.toml:6"),
+        "{expected:?}"
+    );
     for form in [utf16, latin1, clean.to_uppercase().replace('=', " =\t").into()] {
         assert_eq!(diff(&form), expected);
     }
@@ -135,7 +176,11 @@ fn input_past_a_limit_is_refused_in_few_words() {
         (".", "is a directory"),
     ] {
         let (_, err) = desk.run(2, &["check", file]);
-        assert!(err.contains(cause) && err.len() < 20_000, "{file}: {}", &err[..err.len().min(500)]);
+        assert!(
+            err.contains(cause) && err.len() < 20_000,
+            "{file}: {}",
+            &err[..err.len().min(500)]
+        );
     }
 }
 
@@ -143,8 +188,12 @@ fn input_past_a_limit_is_refused_in_few_words() {
 fn a_folder_with_a_pipe_or_too_many_files_is_refused() {
     let desk = Desk::new().with("p/good.toml", UVC);
     assert!(Command::new("mkfifo").arg(desk.path("p/pipe.toml")).status().unwrap().success());
-    assert!(desk.run(2, &["check", "--profile-dir", "p"]).1.contains("pipe.toml is not a regular file"));
-    (0..20_000).for_each(|n| fs::hard_link(desk.path("p/good.toml"), desk.path(&format!("p/{n}.toml"))).unwrap());
+    assert!(
+        desk.run(2, &["check", "--profile-dir", "p"]).1.contains("pipe.toml is not a regular file")
+    );
+    (0..20_000).for_each(|n| {
+        fs::hard_link(desk.path("p/good.toml"), desk.path(&format!("p/{n}.toml"))).unwrap()
+    });
     assert!(desk.run(2, &["check", "--profile-dir", "p"]).1.contains("limit of 20000"));
     assert!(desk.run(2, &["check", "--profile-dir", "q"]).1.contains("there is no folder q"));
 }
@@ -153,14 +202,23 @@ fn a_folder_with_a_pipe_or_too_many_files_is_refused() {
 fn a_files_text_does_not_act_on_the_terminal() {
     let desk = Desk::new().with("\u{1b}[2J.toml", "[match]\n\"\\u001b[31m\u{202e}\" = 1 # \u{9b}");
     let (out, err) = desk.run(2, &["check", "--profile-dir", ".", "--json"]);
-    assert!(err.contains("unknown key") && !(out + &err).contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{err:?}");
+    assert!(
+        err.contains("unknown key") && !(out + &err).contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+        "{err:?}"
+    );
 }
 
 #[test]
 fn a_refusal_is_one_json_object_too() {
     let report = Desk::new().json(2, &["apply", "absent.toml"]);
-    assert_eq!((&report["format"], &report["changed"], &report["devices"]), (&1.into(), &false.into(), &Value::Array(vec![])));
-    assert_eq!(report["errors"][0]["message"], "cannot read absent.toml: no such file or directory");
+    assert_eq!(
+        (&report["format"], &report["changed"], &report["devices"]),
+        (&1.into(), &false.into(), &Value::Array(vec![]))
+    );
+    assert_eq!(
+        report["errors"][0]["message"],
+        "cannot read absent.toml: no such file or directory"
+    );
 }
 
 #[test]
@@ -168,13 +226,24 @@ fn setup_stages_the_program_the_rule_the_units_and_a_page_for_each_command() {
     let desk = Desk::new();
     desk.run(0, &["setup"]);
     let staged = |path: &str| fs::read_to_string(desk.path("root").join(path)).unwrap();
-    assert!(staged("etc/udev/rules.d/90-v4l2-profile.rules").contains("\"/usr/local/bin/v4l2-profile trigger plug"));
+    assert!(
+        staged("etc/udev/rules.d/90-v4l2-profile.rules")
+            .contains("\"/usr/local/bin/v4l2-profile trigger plug")
+    );
     let help = desk.run(0, &["--help"]).0;
-    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    let commands = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = commands.filter(|command| *command != "help").collect();
     assert_eq!(commands.len(), 13);
     for command in commands {
-        assert!(staged(&format!("usr/local/share/man/man1/v4l2-profile-{command}.1")).contains("EXAMPLES"), "{command}");
+        assert!(
+            staged(&format!("usr/local/share/man/man1/v4l2-profile-{command}.1"))
+                .contains("EXAMPLES"),
+            "{command}"
+        );
     }
     assert!(!desk.run(0, &["setup"]).0.contains("installed"));
     desk.run(0, &["setup", "--remove"]);

@@ -117,6 +117,14 @@ impl Reader<'_> {
         table.map(pairs).unwrap_or_default()
     }
 
+    /// A table whose keys are the user's own, and so could be without number.
+    fn bounded_table<'a>(&mut self, pair: Option<&Pair<'a>>, limit: usize) -> Vec<Pair<'a>> {
+        let pairs = self.table(pair);
+        let Some(excess) = pairs.get(limit) else { return pairs };
+        let fault = Fault::new(format!("this table has more entries than the limit of {limit}"));
+        self.refuse(excess.span.clone(), fault).unwrap_or_default()
+    }
+
     /// Keeps `pair` under `key`, unless another spelling of the same key came before.
     fn once<'a, K: Ord>(
         &mut self,
@@ -247,7 +255,7 @@ impl Reader<'_> {
     }
 
     fn controls(&mut self, table: Option<&Pair<'_>>, in_preset: bool) -> Vec<Setting> {
-        let (pairs, mut seen) = (self.table(table), BTreeMap::new());
+        let (pairs, mut seen) = (self.bounded_table(table, limits::CONTROLS), BTreeMap::new());
         let settings = pairs.iter().filter_map(|pair| {
             let key = self.control_key(pair)?;
             self.once(&mut seen, key.usual(), pair)?;
@@ -265,7 +273,7 @@ impl Reader<'_> {
 
     fn presets(&mut self, table: Option<&Pair<'_>>) -> BTreeMap<String, Vec<Setting>> {
         let mut named = BTreeMap::new();
-        for pair in self.table(table) {
+        for pair in self.bounded_table(table, limits::PRESETS) {
             let name = preset_name(pair.spelling);
             if name.is_empty() || name == NO_PRESET {
                 let fault = Fault::new(format!("a preset cannot be called {}", quoted(&name)));

@@ -4,11 +4,18 @@ use std::sync::Arc;
 
 use toml::de::DeTable;
 
+use crate::limits;
 use crate::text::{Fault, Faults, Place, Source, quoted, shortened};
 
 /// As much of the document as could be read, and one fault for each line that could not.
 pub fn parse(source: &Arc<Source>) -> (DeTable<'_>, Faults) {
-    let (table, mut errors) = DeTable::parse_recoverable(&source.text);
+    let (text, limit) = (&source.text, limits::PROFILE_TOKENS);
+    if text.len() > limit && toml_parser::Source::new(text).lex().nth(limit).is_some() {
+        let path = source.path.display();
+        let fault = format!("{path} has more words and signs than the limit of {limit}");
+        return (DeTable::new(), Fault::new(fault).into());
+    }
+    let (table, mut errors) = DeTable::parse_recoverable(text);
     errors.sort_by_key(|error| error.span().map(|span| span.start));
     let (mut faults, mut next_line) = (Vec::new(), 0);
     for error in errors {

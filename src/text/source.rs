@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -11,17 +11,32 @@ use super::{Fault, cause};
 use crate::limits;
 
 /// A decoded file: no byte-order mark, and `\n` at the end of lines.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
     /// Lines that were not UTF-8 and were read as Windows-1252, which is only a guess.
     guessed_lines: Vec<usize>,
+    /// Found when a line is first asked for, which for most files is never.
+    line_ends: OnceLock<Vec<usize>>,
 }
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.path, &self.text) == (&other.path, &other.text)
+    }
+}
+
+impl Eq for Source {}
 
 impl Source {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { path: path.into(), text: text.into(), guessed_lines: Vec::new() })
+        Arc::new(Self {
+            path: path.into(),
+            text: text.into(),
+            guessed_lines: Vec::new(),
+            line_ends: OnceLock::new(),
+        })
     }
 
     /// Reads a file that the user named; `-` is standard input.
@@ -70,12 +85,18 @@ impl Source {
             let limit = limits::FILE_ITEMS;
             return Err(refuse(format!("has more lines and values than the limit of {limit}")));
         }
-        Ok(Arc::new(Self { path: path.to_owned(), text, guessed_lines }))
+        Ok(Arc::new(Self {
+            path: path.to_owned(),
+            text,
+            guessed_lines,
+            line_ends: OnceLock::new(),
+        }))
     }
 
     /// The line that holds byte `offset`, counted from 1.
     pub fn line_of(&self, offset: usize) -> usize {
-        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+        let find_ends = || self.text.match_indices('\n').map(|(end, _)| end).collect();
+        self.line_ends.get_or_init(find_ends).partition_point(|&end| end < offset) + 1
     }
 
     /// Whether the non-ASCII characters near `offset` may not be the ones that were typed.

@@ -119,6 +119,9 @@ fn latin_1_passes_in_a_comment_but_not_in_a_value() {
 #[test]
 fn deep_and_long_values_are_refused() {
     let nested = |depth| format!("[controls]\na = {}1{}", "[".repeat(depth), "]".repeat(depth));
+    let many = |line: fn(usize) -> String| (0..5_000).map(line).collect::<String>();
+    assert!(faults(&many(|n| format!("controls.c{n} = 1\n")))[0].contains("limit of 4096"));
+    assert!(faults(&many(|n| format!("[presets.p{n}]\n")))[0].contains("limit of 256"));
     assert!(faults(&nested(20))[0].contains("limit of 16"));
     assert!(faults(&nested(100_000))[0].contains("nested"));
     assert!(

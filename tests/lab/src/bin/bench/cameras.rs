@@ -42,15 +42,30 @@ pub fn measure(program: &str) {
 
 /// For the floor, this program, `v4l2-ctl` and `uvcdynctrl`: the lines that set the `stages`.
 fn contenders(stages: &[&[Control]]) -> [Vec<String>; 4] {
-    let each = |controls: &[Control], form: fn(&Control) -> String| controls.iter().map(form).collect::<String>();
+    let each = |controls: &[Control], form: fn(&Control) -> String| {
+        controls.iter().map(form).collect::<String>()
+    };
     let all = stages.concat();
-    write("p.toml", &format!("[match]\ndriver = 'uvcvideo'\n[controls]\n{}", each(&all, |c| format!("{} = {}\n", c.0, c.2))));
+    write(
+        "p.toml",
+        &format!(
+            "[match]\ndriver = 'uvcvideo'\n[controls]\n{}",
+            each(&all, |c| format!("{} = {}\n", c.0, c.2))
+        ),
+    );
     let gpfl = each(&all, |c| format!("ID{{{:#010x}}};CHK{{0:0:0:0}}=VAL{{{}}}\n", c.1, c.2));
     write("p.gpfl", &format!("#V4L2/CTRL/0.0.2\nAPP{{\"bench\"}}\n{gpfl}"));
     [
-        vec![format!("{}/floor /dev/video0{}", env!("OUT_DIR"), each(&all, |c| format!(" {} {}", c.1, c.2)))],
+        vec![format!(
+            "{}/floor /dev/video0{}",
+            env!("OUT_DIR"),
+            each(&all, |c| format!(" {} {}", c.1, c.2))
+        )],
         vec![APPLY.into()],
-        stages.iter().map(|stage| format!("v4l2-ctl{}", each(stage, |c| format!(" -c {}={}", c.0, c.2)))).collect(),
+        stages
+            .iter()
+            .map(|stage| format!("v4l2-ctl{}", each(stage, |c| format!(" -c {}={}", c.0, c.2))))
+            .collect(),
         vec!["uvcdynctrl -d video0 -L p.gpfl".into()],
     ]
 }
@@ -77,9 +92,16 @@ fn transfers() {
             camera.transfers()
         })
     };
-    let figures = |[floor, ours, ctl, dyn_ctl]: [usize; 4]| format!("{ours} transfers; floor {floor}, v4l2-ctl {ctl}, uvcdynctrl {dyn_ctl}");
+    let figures = |[floor, ours, ctl, dyn_ctl]: [usize; 4]| {
+        format!("{ours} transfers; floor {floor}, v4l2-ctl {ctl}, uvcdynctrl {dyn_ctl}")
+    };
     let three @ [floor, ours, ctl, _] = count(&[&THREE]);
-    report("three controls", &figures(three), "1.25 times the floor, a third of v4l2-ctl", ours * 4 <= floor * 5 && ours * 3 <= ctl);
+    report(
+        "three controls",
+        &figures(three),
+        "1.25 times the floor, a third of v4l2-ctl",
+        ours * 4 <= floor * 5 && ours * 3 <= ctl,
+    );
     let eleven @ [_, ours, ctl, _] = count(&[&MODES, &[&THREE[..], &MORE].concat()]);
     report("eleven controls with their modes", &figures(eleven), "fewer than v4l2-ctl", ours < ctl);
 
@@ -88,12 +110,19 @@ fn transfers() {
     camera.clear_log();
     timed(APPLY, &[0]);
     let (writes, transfers) = (camera.writes(), camera.transfers());
-    report("a second apply of the eleven", &format!("{writes} writes, {transfers} transfers"), "no write, 3 transfers", writes == 0 && transfers <= 3);
+    report(
+        "a second apply of the eleven",
+        &format!("{writes} writes, {transfers} transfers"),
+        "no write, 3 transfers",
+        writes == 0 && transfers <= 3,
+    );
 }
 
 fn times() {
-    let [floor, ours, ctl, dyn_ctl] = contenders(&[&THREE]).map(|lines| median_milliseconds(RUNS, || run(&lines, &fresh(10, 0), &[&THREE])));
-    let figures = format!("{ours:.0} ms; floor {floor:.0}, v4l2-ctl {ctl:.0}, uvcdynctrl {dyn_ctl:.0}");
+    let [floor, ours, ctl, dyn_ctl] = contenders(&[&THREE])
+        .map(|lines| median_milliseconds(RUNS, || run(&lines, &fresh(10, 0), &[&THREE])));
+    let figures =
+        format!("{ours:.0} ms; floor {floor:.0}, v4l2-ctl {ctl:.0}, uvcdynctrl {dyn_ctl:.0}");
     report("three controls at 10 ms a transfer", &figures, "half of v4l2-ctl", ours * 2.0 <= ctl);
 
     let [one, four] = [1, 4].map(|count| {
@@ -108,12 +137,21 @@ fn times() {
 
 fn unmatched() {
     let bare = Model::named("c920").plug(0).transfers();
-    sh("v4l2-profile setup; printf '[match]\\nserial = \"other\"\\n[controls]\\ngain = 1' >/etc/v4l2-profile/profiles/a.toml");
+    sh(
+        "v4l2-profile setup; printf '[match]\\nserial = \"other\"\\n[controls]\\ngain = 1' >/etc/v4l2-profile/profiles/a.toml",
+    );
     let camera = Model::named("c920").plug(0);
     let added = camera.transfers() - bare;
-    let opens = sh("strace -f -e trace=open,openat v4l2-profile trigger plug /dev/video0 2>&1").matches("\"/dev/video").count();
+    let opens = sh("strace -f -e trace=open,openat v4l2-profile trigger plug /dev/video0 2>&1")
+        .matches("\"/dev/video")
+        .count();
     sh("v4l2-profile setup --remove");
-    report("a plug that no profile matches", &format!("{added} transfers, {opens} opens"), "none of either", added + opens == 0);
+    report(
+        "a plug that no profile matches",
+        &format!("{added} transfers, {opens} opens"),
+        "none of either",
+        added + opens == 0,
+    );
 }
 
 fn memory() {
@@ -124,13 +162,16 @@ fn memory() {
 
     let log = std::fs::File::create("log").expect("a new file");
     let mut command = Command::new("v4l2-profile");
-    let service = command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
+    let service =
+        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
     sh("mkdir installed && cp p.toml installed");
     let mut service = service.spawn().expect("the service");
     let status = format!("/proc/{}/status", service.id());
     let resident = |runs| {
         wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
-        let kib = |line: &str| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<u32>().ok();
+        let kib = |line: &str| {
+            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<u32>().ok()
+        };
         read(&status).lines().find_map(kib).expect("VmRSS")
     };
     let at_start = resident(1);
@@ -144,6 +185,12 @@ fn memory() {
         .collect();
     service.kill().and_then(|()| service.wait()).expect("the service ends");
     let (first, last) = (sizes[0], sizes[REPLUGS - 1]);
-    let figures = format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");
-    report("the idle service", &figures, "under 5 MiB, and no larger afterwards", last < 5 << 10 && last <= first);
+    let figures =
+        format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");
+    report(
+        "the idle service",
+        &figures,
+        "under 5 MiB, and no larger afterwards",
+        last < 5 << 10 && last <= first,
+    );
 }

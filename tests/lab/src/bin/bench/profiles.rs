@@ -11,17 +11,27 @@ pub fn measure(program: &str) {
         // Each is for another unit of the same model, and the last for the one in the snapshot.
         for number in 1..=count {
             let serial = if number == count { "A1B2C3D4".into() } else { format!("{number:08}") };
-            write(&format!("{count}/{number}.toml"), &DESK.replace("[match]", &format!("[match]\nserial = '{serial}'")));
+            write(
+                &format!("{count}/{number}.toml"),
+                &DESK.replace("[match]", &format!("[match]\nserial = '{serial}'")),
+            );
         }
         let line = format!("'{program}' diff --profile-dir {count} --against '{SNAPSHOT}'");
         (median_milliseconds(21, || timed(&line, &[1])), peak_memory(&line, &[1]))
     });
     let added = thousand - one;
-    report("1,000 profiles against one", &format!("{added:.0} ms more"), "under 50 ms", added < 50.0);
+    report(
+        "1,000 profiles against one",
+        &format!("{added:.0} ms more"),
+        "under 50 ms",
+        added < 50.0,
+    );
     let (time, space) = (many / thousand, f64::from(more_memory) / f64::from(memory));
     report(
         "10,000 profiles against 1,000",
-        &format!("{time:.1} times the time ({many:.0} ms), {space:.1} times the memory ({more_memory} KiB)"),
+        &format!(
+            "{time:.1} times the time ({many:.0} ms), {space:.1} times the memory ({more_memory} KiB)"
+        ),
         "at most 12 times each",
         time <= 12.0 && space <= 12.0,
     );
