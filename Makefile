@@ -77,7 +77,7 @@ test-deb: deb
 
 test-guests: lab all deb
 	@scripts/install-deps shells fleet
-	$(CARGO) build --release --locked --examples
+	$(CARGO) build --locked --examples
 	scripts/test-guests $(TARGET)
 
 lint:

@@ -152,6 +152,18 @@ fn a_profile_means_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn capitals_in_a_snapshots_keys_change_nothing() {
+    let shouted = fs::read_to_string(C920)
+        .unwrap()
+        .replace("[captured.", "[Captured.")
+        .replace(" max =", " MAX =");
+    let desk = Desk::new().with("s.toml", shouted).with("p.toml", "[controls]\ngain = 256");
+    assert!(
+        desk.run(2, &["check", "p.toml", "--against", "s.toml"]).1.contains("it takes 0 to 255")
+    );
+}
+
+#[test]
 fn input_past_a_limit_is_refused_in_few_words() {
     let lines = |count, line: fn(usize) -> String| (0..count).map(line).collect::<String>();
     let desk = Desk::new()

@@ -69,7 +69,7 @@ fn has_taken_effect(turn: &Turn, job: Job<'_>) -> bool {
         report.unrestored.is_none() && report.items.iter().any(|item| item.is_touched);
     !report.is_dry_run
         && (report.status() == Status::AsWanted || was_written)
-        && (turn.preset.is_some() || job.preset == Some(NO_PRESET))
+        && job.preset == Some(turn.preset.as_deref().unwrap_or(NO_PRESET))
 }
 
 type Pairs = Vec<(Identity, Wanted)>;

@@ -2,7 +2,7 @@
 
 use super::args::Set;
 use super::{Outcome, turns};
-use crate::control::Literal;
+use crate::control::{Literal, names, video};
 use crate::job::Turn;
 use crate::profile::{Key, Setting};
 use crate::reconcile::{Options, Writes, reconcile};
@@ -20,7 +20,7 @@ pub fn run(args: &Set) -> Outcome {
 fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
     let (mut settings, mut faults) = (Vec::<Setting>::new(), Faults::default());
     for pair in arguments.iter().flat_map(|argument| pairs(argument)) {
-        let parts = pair.split_once('=').and_then(|(name, value)| Some((Key::parse(name)?, value)));
+        let parts = pair.split_once('=').and_then(|(name, value)| Some((key(name)?, value)));
         let setting = match parts {
             None => Err(Fault::new(format!("{} is not NAME=VALUE", quoted(&shortened(pair))))
                 .help("put a value with spaces in quotes, as in  auto_exposure=\"Manual Mode\"")),
@@ -32,6 +32,11 @@ fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
         settings.extend(faults.keep(setting));
     }
     faults.or(settings)
+}
+
+/// The keys of `[video]` count as names here, as they do in `show`.
+fn key(name: &str) -> Option<Key> {
+    video::id_of(&names::normalize(name)).map(Key::Id).or_else(|| Key::parse(name))
 }
 
 /// Splits at the commas between pairs, and not at those within a name, a value or brackets.

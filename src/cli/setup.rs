@@ -206,14 +206,16 @@ impl Steps {
             return Ok(());
         }
         let line = format!("{program} {}", arguments.join(" "));
-        let complaint = match Command::new(program).args(arguments).output() {
-            Ok(ending) if ending.status.success() => return Ok(self.say(GOOD, "ran", line)),
+        let failure =
+            |complaint: &str| Fault::new(format!("`{line}` failed: {}", complaint.trim()));
+        match Command::new(program).args(arguments).output() {
+            Ok(ending) if ending.status.success() => self.say(GOOD, "ran", &line),
+            Ok(ending) => return Err(failure(&String::from_utf8_lossy(&ending.stderr))),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-                return Ok(self.say(DIM, "skipped", format_args!("{line}: there is no {program}")));
+                self.say(DIM, "skipped", format_args!("{line}: there is no {program}"));
             }
-            Ok(ending) => String::from_utf8_lossy(&ending.stderr).trim().to_owned(),
-            Err(error) => cause(&error),
-        };
-        Err(Fault::new(format!("`{line}` failed: {complaint}")))
+            Err(error) => return Err(failure(&cause(&error))),
+        }
+        Ok(())
     }
 }

@@ -52,11 +52,11 @@ fn supervise(node: &Path) -> Result<Status, Fault> {
         Ok(Some(1 | 2)) => Ok(Status::Differs),
         Ok(_) => Err(failure("the run was cut short".into())),
         Err(_) => {
-            // It has no one to report to if it is gone already.
-            let _ = nix::sys::signal::kill(id, nix::sys::signal::SIGKILL);
+            // One that has reached the device holds the signal until the device is whole.
+            let _ = nix::sys::signal::kill(id, nix::sys::signal::SIGTERM);
             let seconds = DEADLINE.as_secs();
             Err(failure(format!(
-                "gave up after {seconds} s: the camera or a profile folder does not answer, and its settings may be incomplete"
+                "gave up after {seconds} s of waiting for the camera or a profile folder"
             )))
         }
     }

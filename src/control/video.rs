@@ -12,6 +12,14 @@ pub const KEYS: [(&str, Id); 4] = [
     ("fps", Id::FRAME_RATE),
 ];
 
+pub fn id_of(key: &str) -> Option<Id> {
+    KEYS.iter().find(|(name, _)| *name == key).map(|(_, id)| *id)
+}
+
+pub fn key_of(id: Id) -> Option<&'static str> {
+    KEYS.iter().find(|(_, own)| *own == id).map(|(name, _)| *name)
+}
+
 const NEAREST_SHOWN: usize = 4;
 
 /// One frame size, or a range of them.

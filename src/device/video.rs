@@ -3,7 +3,7 @@
 use nix::errno::Errno;
 
 use super::{Batch, Refusal, Result};
-use crate::control::video::KEYS;
+use crate::control::video::key_of;
 use crate::control::{Control, Id, Kind, MenuItem, Range, State, Value};
 use crate::v4l2::{Format, Node, Queue};
 
@@ -36,7 +36,7 @@ fn fourcc_label(fourcc: u32) -> String {
 
 impl Video {
     pub fn describe(node: &Node, id: Id, assuming: &State) -> Result<Option<Control>> {
-        let Some(&(key, _)) = KEYS.iter().find(|(_, key)| *key == id) else { return Ok(None) };
+        let Some(key) = key_of(id) else { return Ok(None) };
         let menu = |items: Vec<_>| (!items.is_empty()).then(|| Control::with_menu(id, key, items));
         if id == Id::INPUT {
             let inputs = node.inputs()?.into_iter().zip(0..);

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::device::{Access, Device, Identity, KernelDevice, Patient};
-use crate::profile::{Library, Profile, Selection, Setting, winners};
+use crate::profile::{Library, NO_PRESET, Profile, Selection, Setting, winners};
 use crate::reconcile::{Options, Report, Status, reconcile};
 use crate::text::Fault;
 
@@ -96,7 +96,7 @@ impl Wanted {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Job<'a> {
     pub options: Options,
-    /// In place of the remembered one.
+    /// In place of the remembered one, for the devices whose profiles have it.
     pub preset: Option<&'a str>,
     /// Another program has the device, and its input and format are its own business.
     pub leave_video: bool,
@@ -141,8 +141,9 @@ impl Job<'_> {
     /// Call it with the device open, so that the preset is the one chosen by the run before.
     pub fn run(&self, identity: &Identity, device: &mut impl Device, wanted: &Wanted) -> Turn {
         let preset = match self.preset {
-            Some(name) => wanted.selection.preset_names().contains(name).then(|| name.to_owned()),
-            None => wanted.remembered_preset(identity),
+            Some(NO_PRESET) => None,
+            Some(name) if wanted.selection.preset_names().contains(name) => Some(name.to_owned()),
+            _ => wanted.remembered_preset(identity),
         };
         let (mut wanted, mut withdrawn) = (wanted.clone(), Vec::<Fault>::new());
         loop {

@@ -18,7 +18,7 @@ pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};
 
-use crate::control::{Id, Literal, names};
+use crate::control::{Id, Literal, names, video};
 use crate::text::{Fault, Faults, Place, Source};
 
 /// The newest version of the file format, which is the one that we write.
@@ -155,8 +155,8 @@ impl std::fmt::Display for Key {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Name(name) => f.write_str(&crate::text::shortened(name)),
-            Self::Id(id) => match crate::control::video::KEYS.iter().find(|(_, key)| key == id) {
-                Some((name, _)) => f.write_str(name),
+            Self::Id(id) => match video::key_of(*id) {
+                Some(name) => f.write_str(name),
                 None => id.fmt(f),
             },
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::catalog::Catalog;
 use super::{Item, Options, Report};
-use crate::control::{Control, Flags, Id, modes};
+use crate::control::{Control, Flags, Id, modes, video};
 use crate::profile::{Key, Setting};
 use crate::text::{Fault, closest, listed};
 
@@ -65,6 +65,7 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     }
     let is_misspelt = matches!(key, Key::Name(_)) && key.usual_id().is_none();
     let help = match closest(&key.to_string(), catalog.names()) {
+        _ if video::id_of(&key.to_string()).is_some() => "it goes under [video]".into(),
         Some(likely) if is_misspelt || setting.origin.is_none() => format!("did you mean {likely}?"),
         Some(likely) => format!("did you mean {likely}? If the file serves several models, add  missing = \"skip\""),
         None if setting.origin.is_some() => {

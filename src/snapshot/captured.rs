@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value};
 use crate::device::{Identity, Reading, Recording};
@@ -16,7 +17,6 @@ use crate::text::{Fault, Faults, Place, Source, printable, quoted};
 
 #[derive(Deserialize)]
 struct Document {
-    #[serde(alias = "Captured", alias = "CAPTURED")]
     captured: Captured,
 }
 
@@ -121,10 +121,16 @@ pub fn parse(snapshot: &Profile) -> Result<Recording, Faults> {
             .help("make one with `v4l2-profile snapshot`, or import a `v4l2-ctl -L` listing")
             .into());
     }
-    let Document { captured } = toml::from_str(&source.text).map_err(|error| {
-        let fault = Fault::new(format!("[captured] is damaged: {}", error.message()));
-        fault.help("take the snapshot again").at(&Place::new(source, error.span().unwrap_or(0..0)))
-    })?;
+    let document = DeTable::parse(&source.text)
+        .map(|table| Spanned::new(table.span(), lower_case_keys(table.into_inner())));
+    let Document { captured } = document
+        .and_then(|table| Document::deserialize(toml::Deserializer::from(table)))
+        .map_err(|error| {
+            let fault = Fault::new(format!("[captured] is damaged: {}", error.message()));
+            fault
+                .help("take the snapshot again")
+                .at(&Place::new(source, error.span().unwrap_or(0..0)))
+        })?;
     if captured.controls.len() > limits::CONTROLS {
         let (path, limit) = (source.path.display(), limits::CONTROLS);
         return Err(
@@ -145,6 +151,17 @@ pub fn parse(snapshot: &Profile) -> Result<Recording, Faults> {
         readings,
         failed: Vec::new(),
     })
+}
+
+fn lower_case_keys(table: DeTable<'_>) -> DeTable<'_> {
+    let entries = table.into_iter().map(|(mut key, mut value)| {
+        *key.get_mut() = key.get_ref().trim().to_lowercase().into();
+        if let DeValue::Table(inner) = value.get_mut() {
+            *inner = lower_case_keys(std::mem::take(inner));
+        }
+        (key, value)
+    });
+    entries.collect()
 }
 
 impl Entry {

@@ -24,7 +24,8 @@ pub fn save<'a>(
 ) -> Result<(String, Vec<&'a Reading>), Fault> {
     let (input, mut controls) = lines(recording);
     controls.retain(|(reading, line)| {
-        !line.is_commented_out && !(saving.only_changed && reading.value == reading.control.default)
+        let is_wanted = !saving.only_changed || reading.value != reading.control.default;
+        is_wanted && !line.is_commented_out
     });
     let input: Vec<_> = input.into_iter().filter(|_| saving.preset.is_none()).collect();
     let path = saving.preset.map_or(vec!["controls"], |name| vec!["presets", name]);

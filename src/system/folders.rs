@@ -5,6 +5,8 @@ use std::fs::{self, DirBuilder, Permissions};
 use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use nix::unistd::{Uid, User};
+
 use crate::text::{Fault, cause};
 
 /// From the lowest precedence to the highest.
@@ -21,8 +23,15 @@ pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
 
 /// None for root, who never reads what an environment variable points to.
 fn user_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
+    if super::is_root() {
+        return None;
+    }
     let given = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
-    given.or_else(|| Some(env::home_dir()?.join(in_home))).filter(|_| !super::is_root())
+    // After a change of user, `$HOME` may still be the old one's.
+    let is_reachable = |home: &PathBuf| home.join(".").is_dir();
+    let listed = || User::from_uid(Uid::effective()).ok()?.map(|user| user.dir);
+    let home = || env::home_dir().filter(is_reachable).or_else(listed).filter(is_reachable);
+    given.or_else(|| Some(home()?.join(in_home)))
 }
 
 pub fn user_config() -> Option<PathBuf> {

@@ -10,7 +10,7 @@ type Facts = Vec<(String, u64)>;
 
 macro_rules! layout {
     ($facts:ident, $rust:ty, $c:literal: $($field:ident $(= $c_field:literal)?),*) => {
-        $facts.push((format!("sizeof(struct {})", $c), size_of::<$rust>() as u64));
+        $facts.extend([(format!("sizeof(struct {})", $c), size_of::<$rust>() as u64)]);
         $(
             let name = [$($c_field,)? stringify!($field).trim_start_matches("r#")][0];
             $facts.push((format!("offsetof(struct {}, {name})", $c), offset_of!($rust, $field) as u64));

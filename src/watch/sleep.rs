@@ -10,7 +10,7 @@ use nix::time::ClockId;
 /// Well above the error of reading two clocks in turn.
 const SHORTEST_SLEEP: Duration = Duration::from_millis(250);
 
-/// A timer that never expires, and that the kernel cancels whenever the wall clock jumps.
+/// A far-off timer, which the kernel cancels whenever the wall clock jumps.
 pub struct SleepWatch {
     timer: TimerFd,
     slept: Duration,
@@ -27,10 +27,10 @@ impl SleepWatch {
     }
 
     fn arm(&self) -> nix::Result<()> {
-        let ten_years = TimeSpec::new(10 * 365 * 24 * 3600, 0);
-        let never = Expiration::OneShot(ClockId::CLOCK_REALTIME.now()? + ten_years);
+        let a_year = TimeSpec::new(365 * 24 * 3600, 0);
+        let far_off = Expiration::OneShot(ClockId::CLOCK_REALTIME.now()? + a_year);
         match self.timer.set(
-            never,
+            far_off,
             TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET,
         ) {
             // It is armed all the same; this only tells of the jump that we came for.

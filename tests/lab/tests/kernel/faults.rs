@@ -15,6 +15,8 @@ fn no_device_no_permission_and_no_camera_each_get_one_message() {
     run(2, "show -d /dev/null").says("not a V4L2 device");
     run(2, "show -d /dev/video1").says("metadata node");
     run(2, "show -d brio").says("choose with -d: HD Pro Webcam C920 (/dev/video0)");
+    exits(2, "setpriv --reuid bob --regid bob --clear-groups v4l2-profile apply")
+        .says("video group");
     let said = exits(2, &format!("{} v4l2-profile set gain=1", as_user("bob")));
     assert_eq!(said.says("video group").0.matches("error").count(), 1);
 }

@@ -45,6 +45,8 @@ fn controls_are_judged_on_the_new_input_and_restore_returns_to_the_old() {
     run(0, "apply p.toml");
     format().says("Video input : 3");
     assert_eq!(held("0", "brightness"), "600");
+    run(0, "set input=2");
+    format().says("Video input : 2");
     run(0, "restore s.toml");
     format().says("Video input : 0");
     assert_eq!(held("0", "brightness"), "10");

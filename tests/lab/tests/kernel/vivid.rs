@@ -97,7 +97,7 @@ fn a_profile_goes_into_a_media_request() {
     let _vivid = Module::load("vivid", &["node_types=1"]);
     write("p.toml", "[controls]\nbrightness = 33\nmenu = 'Menu Item 4'");
     let example = format!(
-        "{}/release/examples/request /dev/video0 /dev/media0",
+        "{}/debug/examples/request /dev/video0 /dev/media0",
         std::env::var("LAB_TARGET").unwrap()
     );
     let said = exits(0, &format!("{example} p.toml"));
