@@ -1,0 +1,4 @@
+---
+v4l2_profile_deb: ""
+v4l2_profile_version: ""
+v4l2_profile_snapshot_dir: ""

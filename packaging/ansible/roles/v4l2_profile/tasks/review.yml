@@ -1,0 +1,28 @@
+---
+# These tasks write only to the staging folder, so they run in check mode too.
+- name: Stage the package
+  ansible.builtin.copy:
+    src: "{{ v4l2_profile_deb }}"
+    dest: "{{ v4l2_profile_stage }}/given.deb"
+    mode: "0644"
+  when: v4l2_profile_deb is truthy
+  check_mode: false
+  changed_when: false
+  diff: false
+
+- name: Check the profiles against the cameras
+  ansible.builtin.script:
+    cmd: review.sh {{ v4l2_profile_version | quote }}
+    executable: /bin/sh
+    chdir: "{{ v4l2_profile_stage }}"
+  register: v4l2_profile_review
+  check_mode: false
+  changed_when: false
+
+- name: Report the differences
+  ansible.builtin.debug:
+    msg: "{{ lookup('ansible.builtin.template', 'differences.j2').splitlines() }}"
+  when: v4l2_profile_differs or v4l2_profile_plan.dry_run.errors is truthy
+  changed_when: ansible_check_mode and v4l2_profile_differs
+  # In a real run, applying has the last word on a camera that cannot be brought into line.
+  failed_when: ansible_check_mode and v4l2_profile_plan.dry_run.errors is truthy
