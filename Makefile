@@ -86,7 +86,8 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	shellcheck .ci/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
-	shellcheck packaging/debian/p*
+	shellcheck packaging/debian/p* packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
+	cd packaging/ansible && ansible-lint --offline --strict example.yml roles/*
 
 clean:
 	$(CARGO) clean

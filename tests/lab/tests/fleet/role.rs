@@ -1,0 +1,102 @@
+//! The steps that are about the role.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::guest::{Guest, HERE, NEWER, profile};
+use crate::playbook::{Recap, play};
+
+const SAVED: &str = "hd-pro-webcam-c920-a1b2c3d4.toml";
+
+fn usual_variables() -> Value {
+    json!({ "v4l2_profile_profiles": [
+        { "src": format!("{HERE}/10-gain.toml") },
+        { "name": "20-contrast.toml", "content": profile("contrast = 99") },
+    ] })
+}
+
+/// Requires that `action` writes to no camera, and leaves no file new or changed, even a staged one.
+fn without_a_trace<T>(guest: &Guest, action: impl FnOnce() -> T) -> T {
+    let footprint = || {
+        guest.sh("grep -c SET_CUR /run/webcam/0.log || true
+            find /etc/v4l2-profile /usr/bin/v4l2-profile /var/cache/* /var/lib/dpkg \
+                -printf '%p %i %m %C@\\n' || true")
+    };
+    let before = footprint();
+    let result = action();
+    assert_eq!(footprint(), before);
+    result
+}
+
+#[track_caller]
+fn assert_says(output: &str, words: &str) {
+    assert!(output.contains(words), "no {words:?} in:\n{output}");
+}
+
+pub fn checking_a_bare_host_leaves_it_bare(guest: &Guest) {
+    let output =
+        without_a_trace(guest, || play(guest, &usual_variables(), &["--check"], Recap::Changed));
+    for words in ["install v4l2-profile 999", "write 10-gain.toml", "gain 0 -> 40"] {
+        assert_says(&output, words);
+    }
+}
+
+pub fn the_first_run_changes(guest: &Guest) {
+    let mut variables = usual_variables();
+    variables["v4l2_profile_deb"] = json!(guest.deb());
+    play(guest, &variables, &[], Recap::Changed);
+    assert_eq!((guest.value("gain"), guest.value("contrast")), (40, 99));
+}
+
+pub fn the_second_run_changes_nothing_and_fetches_snapshots(guest: &Guest) {
+    let (mut variables, snapshots) = (usual_variables(), tempfile::tempdir().unwrap());
+    variables["v4l2_profile_deb"] = json!(guest.deb());
+    variables["v4l2_profile_snapshot_dir"] = json!(snapshots.path());
+    without_a_trace(guest, || play(guest, &variables, &[], Recap::Unchanged));
+    let fetched = fs::read_to_string(snapshots.path().join("kiosk").join(SAVED)).unwrap();
+    assert_eq!(fetched.trim_end(), guest.sh("v4l2-profile snapshot"));
+}
+
+pub fn drift_is_found_and_mended(guest: &Guest) {
+    let variables = usual_variables();
+    guest.sh("v4l2-ctl -c gain=7");
+    let output = without_a_trace(guest, || play(guest, &variables, &["--check"], Recap::Changed));
+    assert_says(&output, "gain 7 -> 40");
+
+    play(guest, &variables, &[], Recap::Changed);
+    assert_eq!(guest.value("gain"), 40);
+}
+
+/// Only the camera can tell that this one is bad. The run would also upgrade, write and remove.
+pub fn a_bad_profile_leaves_the_host_as_it_was(guest: &Guest) {
+    let variables = json!({
+        "v4l2_profile_version": NEWER,
+        "v4l2_profile_profiles": [
+            { "name": "10-gain.toml", "content": profile("gain = 50") },
+            { "name": "30-bad.toml", "content": profile("sharpness = 9000") },
+        ],
+    });
+    let output = without_a_trace(guest, || play(guest, &variables, &[], Recap::Failed));
+    assert_says(&output, "30-bad.toml:5");
+}
+
+/// The run also masks a vendor's file, which would otherwise be refused.
+pub fn an_upgrade_drops_a_profile_and_keeps_a_saved_one(guest: &Guest) {
+    guest.sh("v4l2-profile save");
+    guest.write("/usr/lib/v4l2-profile/profiles/vendor.toml", &profile("no_such_control = 1"));
+    let old_process = guest.service_process();
+    let variables = json!({
+        "v4l2_profile_version": NEWER,
+        "v4l2_profile_profiles": [
+            { "name": "vendor.toml", "content": "" },
+            { "name": "zz-gain.toml", "content": profile("gain = 60") },
+        ],
+    });
+    play(guest, &variables, &[], Recap::Changed);
+
+    assert_eq!(guest.profile_names(), [SAVED, "vendor.toml", "zz-gain.toml"]);
+    assert_eq!((guest.value("gain"), guest.value("contrast")), (60, 99));
+    assert_eq!(guest.sh("dpkg-query --show --showformat '${Version}' v4l2-profile"), NEWER);
+    assert!(![old_process, "0".into()].contains(&guest.service_process()));
+}
