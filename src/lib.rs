@@ -16,6 +16,8 @@ mod api;
 mod cli;
 mod control;
 mod device;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod import;
 mod job;
 mod limits;
