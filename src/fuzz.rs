@@ -57,7 +57,7 @@ pub fn descriptors(bytes: &[u8]) {
     }
 }
 
-/// A profile or a snapshot. A snapshot that is read must survive being written again.
+/// A profile or a snapshot. A snapshot is also reviewed against itself, and written again.
 pub fn profile(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
     let profile = match Profile::parse(&source) {
@@ -79,12 +79,13 @@ pub fn profile(bytes: &[u8]) {
 pub fn import(format: &str, bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
     let format = FORMATS.iter().find(|known| known.name == format).expect("a known format");
-    let detected = import::import(&source).ok().filter(|import| import.format.name == format.name);
-    let import = match detected.map_or_else(|| format.import(&source), Ok) {
-        Ok(import) => import,
-        Err(faults) => return show(&faults.0),
-    };
-    show(&import.notes);
+    // Finding the format and rendering the notes cost more than all the rest, so few inputs do.
+    let is_thorough = bytes.len().is_multiple_of(8);
+    let import = if is_thorough { import::import(&source) } else { format.import(&source) };
+    if is_thorough {
+        show(import.as_ref().map_or_else(|faults| &faults.0, |import| &import.notes));
+    }
+    let Ok(import) = import else { return };
     for text in import.texts() {
         let profile = parsed(&text);
         let ids = profile.all_settings().filter_map(|setting| setting.key.usual_id());

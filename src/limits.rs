@@ -22,6 +22,8 @@ pub const MENU_ITEMS: u32 = 1_024;
 pub const IMPORT_PROFILES: usize = 64;
 /// Controls in one table, where an imported file is no listing.
 pub const IMPORT_SETTINGS: usize = 1_024;
+/// udev rules that run `v4l2-ctl`.
+pub const IMPORT_RULES: usize = 1_024;
 pub const IMPORT_MENU_ITEMS: usize = 50_000;
 pub const IMPORT_NAME_BYTES: usize = 64;
 pub const IMPORT_LINE_BYTES: usize = 2_048;

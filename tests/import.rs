@@ -426,6 +426,11 @@ fn a_file_that_multiplies_itself_is_refused_in_few_words() {
         ),
         (numbered(99, |n| format!("v4l2-ctl -d {n} -c gain=1\n")), "devices"),
         (numbered(2000, |n| format!("v4l2-ctl -c c{n}=1\n")), "controls"),
+        ("RUN+=\"v4l2-ctl -c gain=1\"\n".repeat(2000), "rules"),
+        (
+            format!("for a in {}; do export {}; done; {set}", "1 ".repeat(999), "x".repeat(9999)),
+            "bytes of expanded commands",
+        ),
         (numbered(99, |n| format!("[preset_{n}]\ngain=1\n")), "presets"),
         (numbered(99, |n| format!("m{n} (menu) : min=0 max=999 value=0\n")), "menu items"),
         (numbered(99, |n| format!("a{n} (u8) : min=0 max=9 dims=[9999]\n")), "elements"),

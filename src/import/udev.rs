@@ -62,6 +62,7 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut shell = Shell::new(notes);
     // What must hold for a `GOTO` not to have jumped over this rule, with the label that it seeks.
     let mut guards: Vec<(String, Pair)> = Vec::new();
+    let mut running = 0;
     for (line, pairs) in rules(lines) {
         let pairs = pairs.unwrap_or_default();
         let value_of = |key| pairs.iter().find(|pair| pair.key == key).map(|pair| &pair.value);
@@ -79,7 +80,8 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
             shell.notes.pass_over(line);
         } else if conditions.iter().any(|p| (&*p.key, p.operator, &*p.value) == ON_REMOVAL) {
             shell.notes.leave_out(line, "this rule", "it runs when the device is gone");
-        } else {
+        } else if shell.notes.allows(running + 1, limits::IMPORT_RULES, "rules") {
+            running += 1;
             let guards = guards.iter().map(|(_, guard)| guard);
             shell.own_device = Some(device(conditions.into_iter().chain(guards), shell.notes));
             // udev's `%k` and `$kernel` are as unknown to us as a shell's variables.

@@ -103,7 +103,8 @@ impl<'a> Shell<'a> {
         while let Some(index) = range.next()
             && self.is_within_limits()
         {
-            self.variables.work += script.commands[index].len();
+            self.variables.work +=
+                script.commands[index].iter().map(|w| w.raw.len()).sum::<usize>();
             let body = script.block_ends.get(&(index + 1)).map(|&end| index + 2..end);
             match (script.commands[index].as_slice(), body) {
                 ([Word { raw: "for", .. }, name, list @ ..], Some(body)) => {
@@ -121,7 +122,6 @@ impl<'a> Shell<'a> {
                     Some(body),
                 ) => {
                     range.start = body.end;
-                    self.variables.work += name.raw.len();
                     script.functions.insert(name.raw, Function { body, is_called: false });
                 }
                 ([Word { raw: "do" | "done" | "{" | "}", .. }], _) => {}
