@@ -70,6 +70,7 @@ impl Identity {
     /// The name without the suffix in which uvcvideo repeats it.
     pub fn short_name(&self) -> &str {
         match self.name.split_once(':') {
+            Some((model, _)) if model.trim().is_empty() => self.name.trim(),
             Some((model, suffix)) if model.trim().starts_with(suffix.trim()) => model.trim(),
             _ => self.name.trim(),
         }
@@ -174,6 +175,11 @@ mod tests {
         assert_eq!(stem(&first, &[first.clone(), own_serial]), "hd-pro-webcam-c920-a1b2c3d4");
         assert_eq!(stem(&first, &[elsewhere]), "hd-pro-webcam-c920-a1b2c3d4_usb-0-1-1-0");
         assert_eq!(stem(&first, &[infrared]), "hd-pro-webcam-c920-a1b2c3d4_if0");
+    }
+
+    #[test]
+    fn shortening_never_empties_a_name() {
+        assert_eq!(Identity { name: " : ".into(), ..c920_identity() }.short_name(), ":");
     }
 
     #[test]
