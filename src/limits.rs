@@ -25,7 +25,7 @@ pub const IMPORT_SETTINGS: usize = 1_024;
 /// udev rules that run `v4l2-ctl`.
 pub const IMPORT_RULES: usize = 1_024;
 pub const IMPORT_MENU_ITEMS: usize = 50_000;
-pub const IMPORT_NAME_BYTES: usize = 64;
+pub const IMPORT_NAME_BYTES: usize = 48;
 pub const IMPORT_LINE_BYTES: usize = 2_048;
 /// A script with its variables, loops and functions spelt out.
 pub const IMPORT_SCRIPT_BYTES: usize = 8 << 20;

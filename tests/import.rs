@@ -200,6 +200,7 @@ fn every_way_to_write_a_command_means_the_same() {
         "v4l2-ctl -c gain=5 -c hue=-2",
         "v4l2-ctl -kcgain=5,hue=-2 -d0",
         "v4l2-ctl --set-ctrl gain=5 --dev /dev/video0\nv4l2-ctl --set-ctrl='hue=-2'",
+        "v4l2-ctl \\\n\n  -c gain=5 \\\n\n  -c hue=-2",
         "v4l2-ctl -c gain=5, hue=-2 # -c hue=7",
         "v4l2-ctl -c gain=1 || true; v4l2-ctl -c \"gain=5, hue=-2\" &",
         "Here's what I run:\n```sh\nme@box:~$ sudo v4l2-ctl –set-ctrl=“gain=5,hue=−2”\n```\nIt's ok",
@@ -213,6 +214,14 @@ fn every_way_to_write_a_command_means_the_same() {
     ] {
         Imported::text(command).gives([toml! { controls = { gain = 5, hue = -2 } }]);
     }
+}
+
+#[test]
+fn what_a_slip_hides_in_a_script_is_reported() {
+    let long = "x".repeat(62);
+    let script = format!("v4l2-ctl -c gain=5,-c=1,{long}=1\nA=\"open\nv4l2-ctl -c hue=1");
+    let notes = ["1: -c=1 is left out", "1: xxx", "2: the command in A"];
+    Imported::text(&script).gives([toml! { controls = { gain = 5 } }]).tells(&notes);
 }
 
 #[test]

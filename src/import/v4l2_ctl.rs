@@ -150,6 +150,7 @@ pub fn set_controls(draft: &mut Draft, line: usize, list: &str, notes: &mut Note
     for item in items(list) {
         match item.split_once('=') {
             _ if item.contains(UNKNOWN) => notes.leave_out(line, &shown(item), NEEDS_RUNNING),
+            _ if item.starts_with('-') => notes.leave_out(line, item, "this is no control's name"),
             Some((name, value)) => {
                 draft.set(Assignment::named(line, name.trim(), literal(value.trim())), notes);
             }

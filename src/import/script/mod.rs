@@ -31,7 +31,10 @@ fn recognizes(lines: &[Line]) -> bool {
 fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let (mut text, mut number) = (String::new(), 1);
     for line in lines {
-        text.extend(std::iter::repeat_n('\n', line.number - number));
+        // Some sites put an empty line after each line, also within a command.
+        let goes_on = text.ends_with('\\') && line.text.starts_with('-');
+        let gap = if goes_on { "\\\n" } else { "\n" }.repeat(line.number - number);
+        text += if goes_on { &gap[1..] } else { &gap };
         text += &line.text;
         number = line.number;
     }
@@ -190,8 +193,9 @@ impl<'a> Shell<'a> {
 
     fn assign(&mut self, word: &Word<'_>) {
         let Some((name, value)) = assignment(word.raw) else { return };
-        let is_substitution = value.contains("$(") || value.contains('`');
-        if is_substitution && mentions(value, PROGRAM) {
+        // Several lines in one value are most likely a quote that was never closed.
+        let hides_commands = value.contains("$(") || value.contains(['`', '\n']);
+        if hides_commands && mentions(value, PROGRAM) {
             // `$(which v4l2-ctl)` is the program; any other use of it here is lost to us.
             if value.trim_end_matches([')', '`', '"']).ends_with(PROGRAM) {
                 return self.variables.set(name, PROGRAM.into());
