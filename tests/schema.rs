@@ -10,8 +10,12 @@ use serde_json::Value;
 static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
     serde_json::from_str(include_str!("../packaging/profile.schema.json")).unwrap()
 });
-static VALIDATOR: LazyLock<jsonschema::Validator> =
-    LazyLock::new(|| jsonschema::draft7::new(&SCHEMA).unwrap());
+static VALIDATOR: LazyLock<(boon::Schemas, boon::SchemaIndex)> = LazyLock::new(|| {
+    let (mut compiler, mut schemas) = (boon::Compiler::new(), boon::Schemas::new());
+    compiler.add_resource("urn:profile", SCHEMA.clone()).unwrap();
+    let index = compiler.compile("urn:profile", &mut schemas).unwrap();
+    (schemas, index)
+});
 
 const GOOD: &[&str] = &[
     "",

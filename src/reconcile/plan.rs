@@ -74,7 +74,7 @@ fn decide_one(item: &mut Item, earlier: &[Item], situation: &Situation<'_>) {
             )
         }
         (Err(misfit), _) => {
-            item.outcome = Outcome::Invalid(misfit.into_fault());
+            (item.outcome, item.remark) = (Outcome::Invalid(misfit.into_fault()), None);
             return;
         }
     };

@@ -16,7 +16,7 @@ use crate::guest::MARK;
 const KERNEL_OPTIONS: [&str; 6] = [
     "console=ttyS0 quiet panic=-1",
     // Work that is slow under emulation.
-    "mitigations=off cryptomgr.notests acpi=noirq rodata=off",
+    "mitigations=off cryptomgr.notests acpi=noirq rodata=off norandmaps",
     // Checks that fail at random on a busy host.
     "no_timer_check tsc=reliable",
     // Switches off the two seconds that the kernel waits for a real C920, C930e or C922.

@@ -10,6 +10,7 @@ fn the_same_state_gives_the_same_bytes_and_a_review_agrees_with_the_device() {
     run(0, "snapshot -o first.toml");
     camera.unplug();
     let camera = c920().plug(0);
+    camera.clear_log();
     assert_eq!(run(0, "snapshot").0, read("first.toml"));
     assert_eq!(camera.writes(), 0);
     let desk = format!("{PROJECT}/profiles/c920-desk.toml");
@@ -87,11 +88,18 @@ fn completion_offers_devices_controls_and_labels() {
     exits(0, &format!("{fish} 'v4l2-profile set power_line_frequency='"))
         .says("power_line_frequency=50_Hz");
     exits(0, &format!("{fish} 'v4l2-profile show -d '")).says("/dev/video0");
-    write(
-        "zsh",
-        "zmodload zsh/zpty; zpty z zsh -f\n\
-        zpty -w z 'fpath=(share/zsh/site-functions $fpath); autoload -U compinit; compinit -u -D'\n\
-        zpty -w z $'v4l2-profile set -d /dev/vi\\t auto_exp\\tAp\\t >done; exit'; zpty -r z",
-    );
+    write("zsh", ZSH);
     exits(0, "timeout 60 zsh zsh").says("auto_exposure=Aperture_Priority_Mode");
 }
+
+/// Types into a zsh on a terminal. It gets few functions, since loading all is slow in the guest.
+const ZSH: &str = r#"
+zmodload zsh/zpty
+zpty z zsh -f
+zpty -w z 'fpath=(share/zsh/site-functions ${(M)fpath:#*/(Completion|Base|Misc)})'
+zpty -w z 'autoload -U compinit; compinit -u -D; echo rea""dy'
+zpty -r z said '*ready*'
+zpty -w z $'v4l2-profile set -d /dev/vi\tauto_exp\tAp\t; echo fini""shed'
+zpty -r z said '*finished*'
+print -r -- $said
+"#;

@@ -51,7 +51,8 @@ fn controls_are_judged_on_the_new_input_and_restore_returns_to_the_old() {
     format().says("Video input : 0");
     assert_eq!(held("0", "brightness"), "10");
 
-    // The television input lists a range of sizes, and keeps to some of them only.
-    video("input = 1\nsize = '701x301'", "");
-    run(1, "apply p.toml").says("accepted size = \"701x301\" but holds");
+    // With no scaler the television input lists no sizes, and has only one.
+    run(0, "set enable_capture_scaler=0,enable_capture_cropping=0,enable_capture_composing=0");
+    video("input = 1\nsize = '700x300'", "");
+    run(1, "apply p.toml").says("accepted size = \"700x300\" but holds \"720x576\"");
 }
