@@ -133,7 +133,9 @@ fn judge(document: &str) -> Accepted {
     let mut check = Command::new(env!("CARGO_BIN_EXE_v4l2-profile"));
     let output = check.arg("check").arg(file.path()).output().unwrap();
     assert!(matches!(output.status.code(), Some(0 | 2)), "{document}: {output:?}");
-    Accepted { schema: VALIDATOR.is_valid(&as_json(document)), parser: output.status.success() }
+    let (schemas, index) = &*VALIDATOR;
+    let schema = schemas.validate(&as_json(document), *index).is_ok();
+    Accepted { schema, parser: output.status.success() }
 }
 
 #[track_caller]

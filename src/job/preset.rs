@@ -38,7 +38,7 @@ pub fn remember(device: &Identity, attached: &[Identity], name: &str) -> Result<
 }
 
 /// Not the runtime folder, which goes at logout. The boot id in each file ends it at a reboot.
-fn user_folder() -> Option<PathBuf> {
+pub fn user_folder() -> Option<PathBuf> {
     Some(folders::user_state()?.join("presets"))
 }
 

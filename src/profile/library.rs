@@ -37,7 +37,7 @@ impl Folder {
     }
 
     /// Backups by editors and package managers are hidden or end in something other than `.toml`.
-    pub fn is_profile_name(name: &std::ffi::OsStr) -> bool {
+    fn is_profile_name(name: &std::ffi::OsStr) -> bool {
         let name = name.as_encoded_bytes().to_ascii_lowercase();
         name.ends_with(b".toml") && !name.starts_with(b".") && !name.starts_with(b"#")
     }

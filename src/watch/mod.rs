@@ -24,6 +24,7 @@ use self::machine::Event;
 use self::shelf::Shelf;
 use self::sleep::SleepWatch;
 use crate::device::{Identity, discover};
+use crate::job::preset;
 use crate::job::unattended::Trigger;
 use crate::profile::Folder;
 use crate::system::log::{self, Severity};
@@ -170,7 +171,9 @@ impl Service {
     /// Watches before it reads, so that no edit falls between the two.
     fn reload(&mut self) {
         let stamps = (!is_root()).then(|| PathBuf::from(folders::SYSTEM_RUNS));
-        self.files.watch_folders(self.shelf.folders().chain(stamps).collect());
+        // A choice of preset can be all that a user says about a device.
+        let folders = self.shelf.folders().chain(stamps).chain(preset::user_folder());
+        self.files.watch_folders(folders.collect());
         self.shelf.reload();
         self.files.watch_link_targets(self.shelf.link_targets());
         self.keepers.values().for_each(Keeper::tell_of_reload);

@@ -151,6 +151,22 @@ fn it_outlives_unplugs_and_a_hung_camera_delays_no_other() {
 }
 
 #[test]
+fn a_users_service_keeps_a_preset_that_was_chosen_without_root() {
+    let camera = fresh(forgetful());
+    write(
+        &format!("{ETC}/a.toml"),
+        &format!("{UVC}[controls]\ngain = 1\n[presets.night]\ngain = 200"),
+    );
+    let _service = Background::start(&format!("{} v4l2-profile watch", as_user("alice")), "log");
+    wait_until("the service", || exists("/home/alice/.local/state/v4l2-profile/watching"));
+    exits(0, &format!("{} v4l2-profile apply --preset night", as_user("alice")))
+        .omits("not running");
+    let _stream = camera.stream();
+    await_log("stream start: wrote 1 control; preset night", 1);
+    assert_eq!(camera.value("gain"), 200);
+}
+
+#[test]
 fn a_stream_is_noticed_on_a_device_that_is_not_usb() {
     clean_slate();
     let _vivid = Module::load("vivid", &["node_types=1"]);
