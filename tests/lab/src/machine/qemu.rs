@@ -39,7 +39,8 @@ fn command(kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
     // setpriv makes QEMU end with us, however we end.
     let mut qemu = Command::new("setpriv");
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
-        .args(["-accel", "tcg", "-smp", "2", "-m", "2G"])
+        // A second emulated processor doubles the cost of a guest.
+        .args(["-accel", "tcg", "-smp", "1", "-m", "1G"])
         .args(["-nodefaults", "-display", "none", "-no-reboot"])
         .args(["-chardev", &format!("file,id=console,path={}", escape(&job.console()))])
         .args(["-serial", "chardev:console"])
