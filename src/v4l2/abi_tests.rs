@@ -20,7 +20,7 @@ macro_rules! layout {
 
 macro_rules! constants {
     ($facts:ident, $prefix:literal, $value:expr, $($name:ident),*) => {
-        $($facts.push((concat!($prefix, stringify!($name)).into(), $value(sys::$name)));)*
+        $facts.extend([$((concat!($prefix, stringify!($name)).into(), $value(sys::$name))),*]);
     };
 }
 
