@@ -1,10 +1,13 @@
-//! Builds the two small C programs that the guest uses.
+//! Builds the small C programs that the guest uses.
 
 fn main() {
     println!("cargo::rerun-if-changed=c");
     let folder = std::env::var("OUT_DIR").expect("set by cargo");
-    let programs: [(&str, &[&str]); 2] =
-        [("old-driver.so", &["-shared", "-fPIC", "c/old-driver.c"]), ("floor", &["c/floor.c"])];
+    let programs: [(&str, &[&str]); 3] = [
+        ("old-driver.so", &["-shared", "-fPIC", "c/old-driver.c"]),
+        ("slept.so", &["-shared", "-fPIC", "c/slept.c"]),
+        ("floor", &["c/floor.c"]),
+    ];
     for (name, arguments) in programs {
         let mut cc = std::process::Command::new("cc");
         cc.args(arguments).args(["-Wall", "-Wextra", "-Werror", "-o", &format!("{folder}/{name}")]);

@@ -6,10 +6,12 @@ use crate::support::*;
 fn every_type_is_written_snapshotted_and_restored() {
     clean_slate();
     let _vivid = Module::load("vivid", &["node_types=1"]);
+    // Past the end of a dynamic array, `v4l2-ctl` prints whatever is in its memory.
     let listing = || {
-        sh(
-            "v4l2-ctl -l | grep -v '^ *gain '; for name in u16_8x16_matrix u32_1_element_array u32_dynamic_array; do v4l2-ctl -C $name; done",
-        )
+        sh("v4l2-ctl -l | grep -v '^ *gain '
+            v4l2-ctl -C u16_8x16_matrix
+            v4l2-ctl -C u32_1_element_array
+            v4l2-ctl -C u32_dynamic_array | cut -d, -f1")
     };
     let at_first = listing();
     run(0, "snapshot -o first.toml");

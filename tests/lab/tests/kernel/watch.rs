@@ -129,6 +129,24 @@ fn edits_are_picked_up_and_a_bad_one_leaves_the_last_good_version_in_force() {
     await_value(&camera, "brightness", 2);
 }
 
+/// On a resume, the kernel moves the wall clock and the boot-time clock, and not the monotonic one.
+#[test]
+fn a_resume_is_told_from_a_setting_of_the_clock() {
+    let camera = fresh(forgetful());
+    install("on-plug", 50);
+    let preload = concat!("env SLEPT=slept LD_PRELOAD=", env!("OUT_DIR"), "/slept.so");
+    let _service =
+        Background::start(&format!("{preload} v4l2-profile watch --profile-dir profiles"), "log");
+    await_log("service start", 1);
+    camera.forget();
+    sh("date --set '+1 minute'");
+    give_it_time();
+    assert_eq!(camera.value("gain"), 0);
+    sh("touch slept; date --set '+1 minute'");
+    await_log("resume: wrote 3 controls", 1);
+    assert_eq!((camera.value("gain"), camera.value("exposure")), (50, 99));
+}
+
 #[test]
 fn it_outlives_unplugs_and_a_hung_camera_delays_no_other() {
     let camera = fresh(forgetful());

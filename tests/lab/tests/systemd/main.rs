@@ -29,7 +29,7 @@ fn alice(line: &str) -> Said {
     exits(0, &format!("{} {line}", as_user("alice")))
 }
 
-/// The guest cannot sleep with a USB/IP camera, so its camera forgets in place of that.
+/// The guest cannot sleep, so its camera forgets in place of that.
 fn suspend() {
     let forget =
         format!("[Service]\nExecStart=\nExecStart={} forget\n", sh("command -v webcam").trim());
@@ -50,8 +50,7 @@ fn a_camera_attached_at_boot_gets_its_profile() {
     await_value(&camera, "gain", 77);
     await_journal("(/dev/video0): plug: wrote 1 control");
     exits(0, "systemctl is-active v4l2-profile");
-    let rating = exits(0, "systemd-analyze security --threshold=20 v4l2-profile").0;
-    println!("{}", rating.lines().last().unwrap());
+    exits(0, "systemd-analyze security --threshold=20 v4l2-profile");
 }
 
 #[test]
@@ -159,13 +158,16 @@ fn d_sub_devices_work_in_the_commands_the_rule_and_the_service() {
 }
 
 #[test]
-fn e_the_service_notices_a_real_sleep_by_itself() {
-    let _vivid = Module::load("vivid", &["node_types=1"]);
-    write(&format!("{ETC}/vivid.toml"), "[match]\ndriver = 'vivid'\n[controls]\ncontrast = 9");
-    await_journal("changed contrast 128 -> 9");
-    exits(0, "v4l2-ctl -c contrast=1");
-    sh("rmmod vhci-hcd; rtcwake --mode freeze --seconds 3");
-    await_journal("resume: wrote 1 control; changed contrast 1 -> 9");
+fn e_a_user_can_set_up_a_service_of_their_own() {
+    let unit = "/home/alice/.config/systemd/user/v4l2-profile.service";
+    exits(0, "systemctl start user@1500.service");
+    alice("v4l2-profile setup --user").says(unit);
+    alice("systemctl --user show -p FragmentPath -p ActiveState v4l2-profile")
+        .says(unit)
+        .says("ActiveState=active");
+    alice("v4l2-profile setup --user --remove");
+    assert!(!exists(unit));
+    exits(0, "systemctl stop user@1500.service");
 }
 
 #[test]
