@@ -6,7 +6,7 @@ use serde_json::json;
 use super::args::{DeviceArg, Global};
 use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, styled};
 use super::snapshot::with_recording;
-use super::table::Table;
+use super::table::{Table, fits_the_terminal};
 use super::{Outcome, json};
 use crate::control::{Control, Flags, Id, Kind, State, Value};
 use crate::device::{Device, Reading, Recording};
@@ -14,6 +14,16 @@ use crate::job::{Job, Turn, Wanted};
 use crate::reconcile::{Item, Options};
 
 const BAR_CELLS: i128 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// One line a control.
+    Wide,
+    /// The value, and the rest below it.
+    Narrow,
+}
+
+type Cells = [(Style, String); 7];
 
 pub fn run(args: &DeviceArg, global: &Global) -> Outcome {
     let (identity, library) = (args.one()?, global.library(&[])?);
@@ -33,7 +43,11 @@ pub fn run(args: &DeviceArg, global: &Global) -> Outcome {
             (reading.control.id.class() == Id::VIDEO_CLASS, reading.control.id)
         });
 
-        output.text(table(recording, &readings, &turn).render());
+        let wide = table(recording, &readings, &turn, Layout::Wide).render();
+        output.text(match fits_the_terminal(&wide) {
+            true => wide,
+            false => table(recording, &readings, &turn, Layout::Narrow).render(),
+        });
         let control = |reading: &Reading| {
             json::with(json::reading(reading), json::wanted(&reading.control, item(&turn, reading)))
         };
@@ -59,7 +73,7 @@ fn item<'a>(turn: &'a Turn, reading: &Reading) -> Option<&'a Item> {
     turn.report.items.iter().find(|item| item.control.id == reading.control.id)
 }
 
-fn table(recording: &Recording, readings: &[Reading], turn: &Turn) -> Table {
+fn table(recording: &Recording, readings: &[Reading], turn: &Turn, layout: Layout) -> Table {
     let mut table = Table::default();
     let preset = turn.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
     table.heading(styled(BOLD, &recording.identity) + &preset.unwrap_or_default());
@@ -78,21 +92,37 @@ fn table(recording: &Recording, readings: &[Reading], turn: &Turn) -> Table {
             "\n{}",
             styled(BOLD, format_args!("{} controls", class[0].control.id.class_name()))
         ));
-        if let Some(titles) = titles.take() {
+        if let Some(titles) = titles.take().filter(|_| layout == Layout::Wide) {
             table.row(titles.map(|title| (DIM, title.to_owned())));
         }
         for reading in class {
-            table.row(cells(reading, recording.is_inactive(&reading.control), item(turn, reading)));
+            let cells =
+                cells(reading, recording.is_inactive(&reading.control), item(turn, reading));
+            match layout {
+                Layout::Wide => table.row(cells),
+                Layout::Narrow => stack(&mut table, cells),
+            }
         }
     }
     table
 }
 
-fn cells(
-    Reading { control, value }: &Reading,
-    is_inactive: bool,
-    item: Option<&Item>,
-) -> [(Style, String); 7] {
+fn stack(
+    table: &mut Table,
+    [name, current, bar, (_, default), wanted, (_, from), (_, range)]: Cells,
+) {
+    table.row([name, bar, current]);
+    let default = if default.is_empty() { default } else { format!("default {default}; ") };
+    table.heading(format!("      {}", styled(DIM, default + &range)));
+    if let (style, wanted) = wanted
+        && !wanted.is_empty()
+    {
+        let (wanted, from) = (format_args!("wanted {wanted}"), format_args!("from {from}"));
+        table.heading(format!("      {} {}", styled(style, wanted), styled(DIM, from)));
+    }
+}
+
+fn cells(Reading { control, value }: &Reading, is_inactive: bool, item: Option<&Item>) -> Cells {
     let is_off_default = control.default.is_some() && *value != control.default;
     let current = match value {
         Some(value) if is_inactive => (DIM, control.show(value)),

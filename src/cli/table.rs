@@ -61,3 +61,11 @@ impl Table {
         self.rows.iter().map(line).collect()
     }
 }
+
+/// True where standard output is no terminal, since a pipe is best served with whole lines.
+pub fn fits_the_terminal(rendered: &str) -> bool {
+    terminal_size::terminal_size_of(std::io::stdout()).is_none_or(|(columns, _)| {
+        let plain = anstream::adapter::strip_str(rendered).to_string();
+        plain.lines().all(|line| line.width() <= usize::from(columns.0))
+    })
+}

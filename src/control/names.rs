@@ -5,9 +5,16 @@ use super::{Id, vendor};
 
 /// A label as `v4l2-ctl` turns it into a name: "Focus, Absolute" is `focus_absolute`.
 pub fn normalize(label: &str) -> String {
-    let words: Vec<_> =
-        label.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    words.join("_").to_ascii_lowercase()
+    let mut name = String::with_capacity(label.len());
+    for byte in label.bytes() {
+        if byte.is_ascii_alphanumeric() {
+            name.push(byte.to_ascii_lowercase().into());
+        } else if !name.is_empty() && !name.ends_with('_') {
+            name.push('_');
+        }
+    }
+    name.truncate(name.trim_end_matches('_').len());
+    name
 }
 
 /// The normalized name, in today's spelling.

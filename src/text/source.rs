@@ -48,7 +48,8 @@ impl Source {
     }
 
     pub fn read_from(path: &Path, reader: impl Read) -> Result<Arc<Self>, Fault> {
-        let mut bytes = Vec::new();
+        // Room for a usual profile, which then takes one read in place of six.
+        let mut bytes = Vec::with_capacity(4096);
         reader
             .take(limits::FILE_BYTES as u64 + 1)
             .read_to_end(&mut bytes)
@@ -78,9 +79,7 @@ impl Source {
             return Err(refuse("is binary, or text in an encoding that is not known".into())
                 .help("save it as UTF-8"));
         }
-        // Joined or twice converted files have stray marks and doubled carriage returns.
-        let text = text.trim_start_matches('\u{feff}').replace("\n\u{feff}", "\n");
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        let text = with_plain_line_ends(text);
         if text.bytes().filter(|byte| matches!(byte, b'\n' | b',')).count() > limits::FILE_ITEMS {
             let limit = limits::FILE_ITEMS;
             return Err(refuse(format!("has more lines and values than the limit of {limit}")));
@@ -115,8 +114,20 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
+/// Joined or twice converted files also have stray marks and doubled carriage returns.
+fn with_plain_line_ends(text: String) -> String {
+    if !text.contains('\r') && !text.contains('\u{feff}') {
+        return text;
+    }
+    let text = text.trim_start_matches('\u{feff}').replace("\n\u{feff}", "\n");
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// Line by line, so that one Latin-1 comment does not garble the UTF-8 around it.
 fn decode_lines(bytes: &[u8]) -> (String, Vec<usize>) {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return (text.to_owned(), Vec::new());
+    }
     let (mut text, mut guessed) = (String::with_capacity(bytes.len()), Vec::new());
     for (index, line) in bytes.split_inclusive(|&byte| byte == b'\n').enumerate() {
         match str::from_utf8(line) {

@@ -8,6 +8,7 @@ mod rule;
 mod saving;
 #[path = "../support/mod.rs"]
 mod support;
+mod terminal;
 mod vendor;
 mod video;
 mod vivid;

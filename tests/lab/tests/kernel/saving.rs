@@ -1,4 +1,4 @@
-//! `snapshot` and `save` as writers of files.
+//! `snapshot`, `save` and `import` as writers of files.
 
 use crate::support::*;
 
@@ -63,43 +63,17 @@ fn on_a_full_or_read_only_disk_the_old_file_stays_whole() {
 }
 
 #[test]
-fn completion_offers_devices_controls_and_labels() {
-    let _camera = fresh(c920());
-    run(0, "generate share");
-    let bash = |line: &str| {
-        let words = line.replace('=', " = ");
-        let last = if line.ends_with(' ') { "''" } else { "" };
-        write(
-            "try",
-            &format!(
-                ". share/bash-completion/completions/v4l2-profile\nCOMP_LINE='{line}' COMP_POINT={} COMP_WORDS=({words} {last})\nCOMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))\n_v4l2_profile_live v4l2-profile \"${{COMP_WORDS[-1]}}\" \"${{COMP_WORDS[-2]}}\"\necho \"${{COMPREPLY[*]}}\"",
-                line.len()
-            ),
-        );
-        exits(0, "bash try").0
-    };
-    assert_eq!(bash("v4l2-profile sn"), "snapshot\n");
-    assert_eq!(bash("v4l2-profile show -d "), "/dev/video0 A1B2C3D4\n");
-    assert_eq!(bash("v4l2-profile set bri"), "brightness=\n");
-    assert_eq!(bash("v4l2-profile set gain=1,auto_exposure=M"), "Manual_Mode\n");
-    run(0, "set gain=1,auto_exposure=Manual_Mode");
+fn an_import_takes_its_match_from_the_camera_that_is_named() {
+    let (camera, other) = (fresh(c920()), c920().set("serial", "B").plug(1));
+    write("old.sh", "v4l2-ctl -c exposure_absolute=156\nv4l2-ctl -c exposure_auto=1,gain=9");
+    run(0, "import old.sh -d A1B2C3D4 -o p.toml").omits("names no device");
+    run(0, "apply p.toml");
+    assert_eq!((camera.value("exposure"), camera.value("gain"), other.value("gain")), (156, 9, 0));
 
-    let fish = "fish --no-config -c 'source share/fish/vendor_completions.d/v4l2-profile.fish; complete -C \"$argv\"'";
-    exits(0, &format!("{fish} 'v4l2-profile set power_line_frequency='"))
-        .says("power_line_frequency=50_Hz");
-    exits(0, &format!("{fish} 'v4l2-profile show -d '")).says("/dev/video0");
-    write("zsh", ZSH);
-    exits(0, "timeout 60 zsh zsh").says("auto_exposure=Aperture_Priority_Mode");
+    sh("v4l2-ctl --all >listing");
+    run(0, "import listing -o listed.toml");
+    run(0, "diff p.toml --against listed.toml");
+    run(0, "reset -d 0");
+    run(0, "restore listed.toml");
+    assert_eq!((camera.value("exposure"), camera.value("gain"), other.value("gain")), (156, 9, 0));
 }
-
-/// Types into a zsh on a terminal. It gets few functions, since loading all is slow in the guest.
-const ZSH: &str = r#"
-zmodload zsh/zpty
-zpty z zsh -f
-zpty -w z 'fpath=(share/zsh/site-functions ${(M)fpath:#*/(Completion|Base|Misc)})'
-zpty -w z 'autoload -U compinit; compinit -u -D; echo rea""dy'
-zpty -r z said '*ready*'
-zpty -w z $'v4l2-profile set -d /dev/vi\tauto_exp\tAp\t; echo fini""shed'
-zpty -r z said '*finished*'
-print -r -- $said
-"#;

@@ -1,6 +1,6 @@
 //! What a camera is asked, and how long that takes, beside the other tools. Runs in the guest.
 
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use lab::{Model, Webcam, sh, wait_until};
@@ -34,8 +34,13 @@ const RUNS: usize = 5;
 pub fn measure(program: &str) {
     lab::require_guest();
     sh(&format!("install -m 755 '{program}' /usr/bin/v4l2-profile"));
+    // uvcdynctrl loads a value only with the range that it would save beside it.
+    let camera = fresh(0, 0);
+    sh("uvcdynctrl -d video0 -W all.gpfl");
+    camera.unplug();
     transfers();
     times();
+    stream_start();
     unmatched();
     memory();
 }
@@ -53,7 +58,12 @@ fn contenders(stages: &[&[Control]]) -> [Vec<String>; 4] {
             each(&all, |c| format!("{} = {}\n", c.0, c.2))
         ),
     );
-    let gpfl = each(&all, |c| format!("ID{{{:#010x}}};CHK{{0:0:0:0}}=VAL{{{}}}\n", c.1, c.2));
+    let gpfl = each(&all, |c| {
+        let (saved, id) = (read("all.gpfl"), format!("ID{{{:#010x}}}", c.1));
+        let line = saved.lines().find(|line| line.starts_with(&id));
+        let (control, _) = line.and_then(|line| line.split_once('=')).expect("a saved control");
+        format!("{control}=VAL{{{}}}\n", c.2)
+    });
     write("p.gpfl", &format!("#V4L2/CTRL/0.0.2\nAPP{{\"bench\"}}\n{gpfl}"));
     [
         vec![format!(
@@ -135,6 +145,45 @@ fn times() {
     report("four cameras at 50 ms a transfer", &figures, "1.5 times", four <= one * 1.5);
 }
 
+fn stream_start() {
+    let camera = Model::named("c922").set("stream_resets", vec!["brightness"]).plug(0);
+    sh("mkdir installed && cp p.toml installed");
+    let _service = Service::start();
+    let moment = |event: &str| -> f64 {
+        let log = read("/run/webcam/0.log");
+        let line = log.lines().rfind(|line| line.contains(event));
+        line.and_then(|line| line.split(' ').next()?.parse().ok()).expect("a time")
+    };
+    let delays = (1..=RUNS).map(|starts| {
+        let _stream = camera.stream();
+        wait_until("the service's run", || read("log").matches("stream start").count() >= starts);
+        moment("SET_CUR") - moment("STREAM")
+    });
+    let longest = delays.fold(0.0, f64::max) * 1000.0;
+    let figures = format!("{longest:.0} ms, the longest of {RUNS}");
+    report("from a stream start to the last write", &figures, "a second", longest <= 1000.0);
+}
+
+/// `watch` on the folder `installed`, writing to the file `log`.
+struct Service(Child);
+
+impl Service {
+    fn start() -> Self {
+        let log = std::fs::File::create("log").expect("a new file");
+        let mut command = Command::new("v4l2-profile");
+        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
+        let service = Self(command.spawn().expect("the service"));
+        wait_until("the service", || read("log").contains("service start"));
+        service
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).expect("the service ends");
+    }
+}
+
 fn unmatched() {
     let bare = Model::named("c920").plug(0).transfers();
     sh(
@@ -160,13 +209,8 @@ fn memory() {
     let peak = peak_memory(APPLY, &[0]);
     report("the peak of an apply", &format!("{peak} KiB"), "under 8 MiB", peak < 8 << 10);
 
-    let log = std::fs::File::create("log").expect("a new file");
-    let mut command = Command::new("v4l2-profile");
-    let service =
-        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
-    sh("mkdir installed && cp p.toml installed");
-    let mut service = service.spawn().expect("the service");
-    let status = format!("/proc/{}/status", service.id());
+    let service = Service::start();
+    let status = format!("/proc/{}/status", service.0.id());
     let resident = |runs| {
         wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
         let kib = |line: &str| {
@@ -183,7 +227,6 @@ fn memory() {
             resident(replug + 1)
         })
         .collect();
-    service.kill().and_then(|()| service.wait()).expect("the service ends");
     let (first, last) = (sizes[0], sizes[REPLUGS - 1]);
     let figures =
         format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");

@@ -3,7 +3,7 @@
 mod cameras;
 mod profiles;
 
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 fn main() {
@@ -24,9 +24,10 @@ fn report(work: &str, figures: &str, target: &str, is_met: bool) {
 fn timed(line: &str, statuses: &[i32]) -> Duration {
     let words = shlex::split(line).expect("a command line");
     let start = Instant::now();
-    let ending = Command::new(&words[0]).args(&words[1..]).stdout(Stdio::null()).status();
-    let status = ending.unwrap_or_else(|error| panic!("{line}: {error}")).code();
-    assert!(status.is_some_and(|status| statuses.contains(&status)), "{line}: {status:?}");
+    let ending = Command::new(&words[0]).args(&words[1..]).output();
+    let ending = ending.unwrap_or_else(|error| panic!("{line}: {error}"));
+    let status = ending.status.code();
+    assert!(status.is_some_and(|status| statuses.contains(&status)), "{line}: {ending:?}");
     start.elapsed()
 }
 
