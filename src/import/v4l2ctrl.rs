@@ -33,6 +33,6 @@ fn parse(line: &Line) -> Option<Assignment<'_>> {
         line: line.number,
         name: label.trim(),
         id: Some(Id(id.trim().parse().ok()?)),
-        value: Literal::Int(value.trim().parse().ok()?),
+        value: Literal::Int(value.split('#').next()?.trim().parse().ok()?),
     })
 }

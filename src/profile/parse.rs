@@ -203,8 +203,7 @@ impl Reader<'_> {
             DeValue::String(text)
                 if !text.is_ascii() && self.source.is_guessed_at(item.span().start) =>
             {
-                Fault::new("this text is not UTF-8, so its letters are in doubt")
-                    .help("save the file as UTF-8")
+                syntax::not_utf8()
             }
             DeValue::String(text) => return Some(Literal::Text(text.to_string())),
             DeValue::Datetime(_) => {

@@ -5,8 +5,9 @@ use wildmatch::WildMatch;
 /// The kernel's name fields hold this much.
 const NAME_BYTES: usize = 31;
 
+/// A name that was copied from a web page may have non-breaking spaces.
 fn essence(text: &str) -> String {
-    text.trim().to_lowercase()
+    text.trim().replace(char::is_whitespace, " ").to_lowercase()
 }
 
 /// Ignores case and outer spaces, and knows `*` and `?`.
@@ -40,6 +41,7 @@ mod tests {
     fn a_name_matches_however_the_kernel_suffixed_or_cut_it() {
         for (pattern, name) in [
             (" hd pro*c9?0 ", "HD Pro Webcam C920"),
+            ("HD\u{a0}Pro Webcam\u{202f}C920", "HD Pro Webcam C920"),
             ("Integrated Camera", "Integrated Camera: Integrated C"),
             ("Integrated Camera: Integrated C", "Integrated Camera"),
             ("Integrated Camera: Integrated Camera", "Integrated Camera: Integrated C"),

@@ -25,13 +25,24 @@ pub fn parse(source: &Arc<Source>) -> (DeTable<'_>, Faults) {
         }
         let (line, within) = place.excerpt();
         next_line = place.span.start - within.start + line.len() + 1;
-        faults.push(explain(line, error.message()).at(&place));
+        // In a legacy code page, a letter's bytes can look like a backslash or a curly quote.
+        let is_garbled = source.is_guessed_at(place.span.start) && !uncommented(line).is_ascii();
+        let fault = if is_garbled { not_utf8() } else { explain(line, error.message()) };
+        faults.push(fault.at(&place));
     }
     (table.into_inner(), Faults(faults))
 }
 
+pub fn not_utf8() -> Fault {
+    Fault::new("this text is not UTF-8, so its letters are in doubt").help("save the file as UTF-8")
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split(" #").next().unwrap_or(line)
+}
+
 fn explain(line: &str, message: &str) -> Fault {
-    let line = line.split(" #").next().unwrap_or(line);
+    let line = uncommented(line);
     let (key, value) =
         line.split_once('=').map_or((line.trim(), None), |(k, v)| (k.trim(), Some(v.trim())));
     let is_odd_space =

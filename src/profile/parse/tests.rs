@@ -108,12 +108,10 @@ fn all_faults_are_told_at_once_in_the_order_of_the_file() {
 fn latin_1_passes_in_a_comment_but_not_in_a_value() {
     let parse = |bytes| Profile::parse(&Source::decode("p".as_ref(), bytes).unwrap());
     assert!(parse(b"[match]\nname = 'a' # cam\xe9ra").is_ok());
-    assert!(
-        parse(b"[match]\nname = 'cam\xe9ra'")
-            .unwrap_err()
-            .to_string()
-            .contains("p:2: this text is not UTF-8")
-    );
+    // The second is Shift JIS, where the last byte of a letter can be a backslash.
+    for text in [&b"[match]\nname = 'cam\xe9ra'"[..], b"[match]\nname = \"\x95\x5c\""] {
+        assert!(parse(text).unwrap_err().to_string().contains("p:2: this text is not UTF-8"));
+    }
 }
 
 #[test]
