@@ -84,7 +84,7 @@ lint:
 	@scripts/install-deps build lint
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
-	shellcheck .ci/run scripts/* tests/lab/scripts/*
+	shellcheck .ci/run fuzz/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
 	shellcheck packaging/debian/p* packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
 	cd packaging/ansible && ansible-lint --offline --strict example.yml roles/*
