@@ -68,7 +68,7 @@ pub fn drift_is_found_and_mended(guest: &Guest) {
     assert_eq!(guest.value("gain"), 40);
 }
 
-/// Only the camera can tell that this one is bad. The run would also upgrade, write and remove.
+/// Only the camera can tell that these are bad. The first run would also upgrade, write and remove.
 pub fn a_bad_profile_leaves_the_host_as_it_was(guest: &Guest) {
     let variables = json!({
         "v4l2_profile_version": NEWER,
@@ -79,6 +79,12 @@ pub fn a_bad_profile_leaves_the_host_as_it_was(guest: &Guest) {
     });
     let output = without_a_trace(guest, || play(guest, &variables, &[], Recap::Failed));
     assert_says(&output, "30-bad.toml:5");
+
+    let blocked = json!({ "v4l2_profile_profiles": [
+        { "name": "30-bad.toml", "content": profile("focus_absolute = 35") },
+    ] });
+    let output = without_a_trace(guest, || play(guest, &blocked, &[], Recap::Failed));
+    assert_says(&output, "add  focus_automatic_continuous = false");
 }
 
 /// The run also masks a vendor's file, which would otherwise be refused.

@@ -24,5 +24,5 @@
     msg: "{{ lookup('ansible.builtin.template', 'differences.j2').splitlines() }}"
   when: v4l2_profile_differs or v4l2_profile_plan.dry_run.errors is truthy
   changed_when: ansible_check_mode and v4l2_profile_differs
-  # In a real run, applying has the last word on a camera that cannot be brought into line.
-  failed_when: ansible_check_mode and v4l2_profile_plan.dry_run.errors is truthy
+  # In a real run, applying has the last word on a camera that does not answer.
+  failed_when: v4l2_profile_is_blocked or (ansible_check_mode and v4l2_profile_plan.dry_run.errors is truthy)
