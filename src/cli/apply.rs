@@ -144,7 +144,10 @@ pub fn requested_preset<'a>(
     Err(Fault::new(format!("there is no preset {}", quoted(&name))).help(match known.is_empty() {
         true => "the profiles have no presets; `v4l2-profile save --preset NAME` makes one".into(),
         false => {
-            format!("the presets are {}; `--preset {NO_PRESET}` is none of them", listed(known))
+            format!(
+                "the presets are {}; `--preset {NO_PRESET}` goes back to no preset",
+                listed(known)
+            )
         }
     }))
 }

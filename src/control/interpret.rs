@@ -128,6 +128,10 @@ impl Control {
         let refusal = || self.refusal(&literal.to_string());
         let number = literal.as_int().filter(|_| self.id != Id::PIXEL_FORMAT);
         let label = match (literal, number) {
+            // `fov=65` can only mean "65°".
+            (_, Some(number)) if self.kind == Kind::Menu && !self.range.contains(number) => {
+                &number.to_string()
+            }
             (Literal::Int(_) | Literal::Word(_), Some(index)) => return Ok(Value::Int(index)),
             (Literal::Text(label) | Literal::Word(label), _) => label.as_str(),
             (Literal::Bool(truth), _) => ["off", "on"][usize::from(*truth)],

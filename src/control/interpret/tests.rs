@@ -77,6 +77,14 @@ fn menus() {
 }
 
 #[test]
+fn a_number_beyond_a_menus_indexes_can_be_a_label() {
+    let knob = menu(Kind::Menu, &[(0, "90°"), (1, "2"), (2, "65°"), (3, "50 Hz")]);
+    assert_reads(&knob, &[("65", "2"), ("2", "2"), ("'90'", "0")]);
+    assert!(read(&knob, "50").starts_with("it takes"));
+    assert!(read(&menu(Kind::IntegerMenu, &[(0, "48")]), "48").starts_with("it takes"));
+}
+
+#[test]
 fn in_an_integer_menu_a_number_is_the_index_and_a_string_the_item() {
     let knob = menu(Kind::IntegerMenu, &[(0, "-1"), (1, "0"), (2, "1")]);
     assert_reads(&knob, &[("1", "1"), ("'1'", "2"), ("'-1'", "0")]);
