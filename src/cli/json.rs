@@ -25,7 +25,8 @@ pub fn with(mut base: Json, more: Json) -> Json {
 }
 
 fn place(place: Option<&Place>) -> Json {
-    json!({ "file": place.map(|place| place.source.path.to_string_lossy()), "line": place.map(Place::line) })
+    let file = place.map(|place| place.source.path.to_string_lossy());
+    json!({ "file": file, "line": place.map(Place::line) })
 }
 
 pub fn fault(fault: &Fault) -> Json {

@@ -98,13 +98,15 @@ impl MatchKey {
             Self::Kind => kinds.iter().any(|kind| pattern::matches(text, kind)),
             _ => true,
         };
+        let help = || match self {
+            Self::Usb => "it takes vendor and product, such as \"046d:082d\"".into(),
+            Self::Interface => "it takes a number from 0 to 255".into(),
+            Self::Kind => format!("the choices are {}", listed(kinds.map(quoted))),
+            _ => format!("it takes text in quotes, of 1 to {LONGEST_PATTERN} bytes, or a list"),
+        };
         text.filter(is_possible).ok_or_else(|| {
-            Fault::new(format!("{} cannot be {}", self.name(), shortened(&literal.to_string()))).help(match self {
-                Self::Usb => "it takes vendor and product, such as \"046d:082d\"".into(),
-                Self::Interface => "it takes a number from 0 to 255".into(),
-                Self::Kind => format!("the choices are {}", listed(kinds.map(quoted))),
-                _ => format!("it takes text in quotes, of 1 to {LONGEST_PATTERN} bytes, or a list of such"),
-            })
+            let given = shortened(&literal.to_string());
+            Fault::new(format!("{} cannot be {given}", self.name())).help(help())
         })
     }
 }

@@ -111,8 +111,11 @@ impl Reader<'_> {
     fn table<'a>(&mut self, pair: Option<&Pair<'a>>) -> Vec<Pair<'a>> {
         let Some(pair) = pair else { return Vec::new() };
         let table = pair.value.get_ref().as_table().or_else(|| {
-            let fault = Fault::new(format!("{} must be a table", quoted(&shortened(pair.spelling))));
-            self.refuse(pair.span.clone(), fault.help("start it with its name in one pair of brackets, such as [controls] or [presets.night]"))
+            let fault =
+                Fault::new(format!("{} must be a table", quoted(&shortened(pair.spelling))));
+            let help = "start it with its name in one pair of brackets, \
+                such as [controls] or [presets.night]";
+            self.refuse(pair.span.clone(), fault.help(help))
         });
         table.map(pairs).unwrap_or_default()
     }

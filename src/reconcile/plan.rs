@@ -136,8 +136,10 @@ fn obstacle(control: &Control, earlier: &[Item], situation: &Situation<'_>) -> O
         own_modes.extend(earlier.iter().filter(may_be_why));
     }
     let inactive = Fault::new(format!("{name} is inactive in this mode of the device"));
+    let help = "add the input or the mode that makes it active; \
+        `v4l2-profile show` marks modes with `update`";
     match own_modes.as_slice() {
-        [] => Some(blocked(inactive.help("add the input or the mode that makes it active; `v4l2-profile show` marks modes with `update`"))),
+        [] => Some(blocked(inactive.help(help))),
         modes if modes.iter().any(|mode| mode.outcome == Outcome::Pending) => None,
         _ => Some(Outcome::PassedOver(inactive)),
     }

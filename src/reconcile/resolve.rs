@@ -64,14 +64,16 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
         return Fault::new(format!("this device has no {key} to set")).help("remove the line");
     }
     let is_misspelt = matches!(key, Key::Name(_)) && key.usual_id().is_none();
+    let where_to_look = "`v4l2-profile show` lists its controls";
+    let or_skip = "the file serves several models, add  missing = \"skip\"";
     let help = match closest(&key.to_string(), catalog.names()) {
         _ if video::id_of(&key.to_string()).is_some() => "it goes under [video]".into(),
-        Some(likely) if is_misspelt || setting.origin.is_none() => format!("did you mean {likely}?"),
-        Some(likely) => format!("did you mean {likely}? If the file serves several models, add  missing = \"skip\""),
-        None if setting.origin.is_some() => {
-            "`v4l2-profile show` lists its controls; if the file serves several models, add  missing = \"skip\"".into()
+        Some(likely) if is_misspelt || setting.origin.is_none() => {
+            format!("did you mean {likely}?")
         }
-        None => "`v4l2-profile show` lists its controls".into(),
+        Some(likely) => format!("did you mean {likely}? If {or_skip}"),
+        None if setting.origin.is_some() => format!("{where_to_look}; if {or_skip}"),
+        None => where_to_look.into(),
     };
     Fault::new(format!("this device has no control {key}")).help(help)
 }

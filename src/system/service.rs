@@ -45,6 +45,7 @@ pub fn is_running() -> bool {
 }
 
 pub fn not_running(consequence: &str) -> Fault {
-    Fault::new(format!("your v4l2-profile service is not running, so {consequence}"))
-        .help("run `systemctl --user enable --now v4l2-profile`, or `v4l2-profile setup --user` if there is no such unit")
+    let help = "run `systemctl --user enable --now v4l2-profile`, \
+        or `v4l2-profile setup --user` if there is no such unit";
+    Fault::new(format!("your v4l2-profile service is not running, so {consequence}")).help(help)
 }
