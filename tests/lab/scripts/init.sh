@@ -11,7 +11,7 @@ mount -t tmpfs -o mode=755 root /new
 cd /new
 mkdir -p .lab/job dev home proc root run sys tmp var/cache var/lib var/log var/tmp
 chmod 1777 tmp var/tmp
-for folder in bin sbin lib lib64; do ln -s "usr/$folder" "$folder"; done
+for folder in bin sbin lib lib32 lib64; do ln -s "usr/$folder" "$folder"; done
 ln -s ../run var/run
 mount -t proc proc proc
 mount -t sysfs sys sys
