@@ -38,7 +38,7 @@ pub fn value(text: &str, kind: u8, range: (i64, i64, u64), dims: &[u8], is_dynam
             let read_back = control.interpret(&parsed(&text).settings[0].literal);
             assert_eq!(read_back, Ok((value, None)), "{text}");
         }
-        Err(misfit) => show(&[misfit.into_fault()]),
+        Err(error) => show(&[error.into_fault()]),
     }
 }
 
@@ -65,10 +65,10 @@ pub fn profile(bytes: &[u8]) {
         Err(faults) => return show(&faults.0),
     };
     match snapshot::parse(&profile) {
-        Ok(mut recording) => {
+        Ok(mut snapshot) => {
             let dry_run = Options { dry_run: true, ..Options::default() };
-            show(&reconcile(&mut recording, &profile.settings, dry_run).errors());
-            snapshot::render(&recording, profile.matcher.as_ref(), "");
+            show(&reconcile(&mut snapshot, &profile.settings, dry_run).errors());
+            snapshot::render(&snapshot, profile.matcher.as_ref(), "");
         }
         Err(faults) => show(&faults.0),
     }
@@ -91,9 +91,9 @@ pub fn import(format: &str, bytes: &[u8]) {
         let ids = profile.all_settings().filter_map(|setting| setting.key.usual_id());
         assert_eq!(ids.filter(|id| id.is_action()).count(), 0, "{text}");
         if profile.is_snapshot {
-            let mut recording = snapshot::parse(&profile).unwrap_or_else(|f| panic!("{f}\n{text}"));
+            let mut snapshot = snapshot::parse(&profile).unwrap_or_else(|f| panic!("{f}\n{text}"));
             let dry_run = Options { dry_run: true, ..Options::default() };
-            let errors = reconcile(&mut recording, &profile.settings, dry_run).errors();
+            let errors = reconcile(&mut snapshot, &profile.settings, dry_run).errors();
             assert!(errors.is_empty(), "{}\n{text}", errors[0]);
         }
     }

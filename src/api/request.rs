@@ -7,7 +7,7 @@ use nix::errno::Errno;
 
 use super::{Error, Profile, require_no_errors};
 use crate::control::{Control, Value};
-use crate::device::{self, KernelDevice, Patient};
+use crate::device::{self, KernelDevice, Retrying};
 use crate::reconcile::{Options, Outcome, Writes, reconcile};
 use crate::text::{Fault, Faults, cause};
 use crate::v4l2::{Node, Which};
@@ -42,7 +42,7 @@ impl Profile {
         if node.capabilities().is_ok_and(|capabilities| capabilities.driver == "uvcvideo") {
             return Err(Error::RequestsUnsupported);
         }
-        let mut device = Patient::new(KernelDevice::from(node));
+        let mut device = Retrying::new(KernelDevice::from(node));
         let options = Options { dry_run: true, writes: Writes::All, ..Options::default() };
         let plan = reconcile(&mut device, &self.settings(), options);
         require_no_errors(&plan)?;

@@ -2,21 +2,21 @@
 
 use super::args::{Apply, Global, Scope};
 use super::output::Output;
-use super::{Outcome, turns};
+use super::{CommandResult, runs};
 use crate::device::{Identity, discover};
-use crate::job::{Job, Turn, Wanted, preset};
-use crate::profile::{Library, NO_PRESET, Profile, preset_name};
+use crate::job::{CameraProfiles, CameraReport, Job, preset};
+use crate::profile::{NO_PRESET, Profile, ProfileFiles, preset_name};
 use crate::reconcile::{Options, Status, Writes};
 use crate::system::{host_name, is_root, service};
 use crate::text::{Fault, Faults, listed, quoted};
 
-pub fn run(args: &Apply, global: &Global) -> Outcome {
+pub fn run(args: &Apply, global: &Global) -> CommandResult {
     let writes = match (args.force, &args.scope.preset) {
         (true, _) => Writes::All,
         (false, Some(_)) => Writes::DifferingAndUnknown,
         (false, None) => Writes::Differing,
     };
-    let options = Options { writes, ..args.caution.options() };
+    let options = Options { writes, ..args.write.options() };
     let mut output = converge(&args.scope, global, options)?;
     let is_choice = args.scope.preset.is_some() && !options.dry_run && !output.devices.is_empty();
     if is_choice && !is_root() && !service::is_running() {
@@ -27,35 +27,35 @@ pub fn run(args: &Apply, global: &Global) -> Outcome {
     Ok(output)
 }
 
-pub fn converge(scope: &Scope, global: &Global, options: Options) -> Outcome {
-    let library = global.library(&scope.files)?;
-    let faults = library.faults();
-    if !options.keep_going || library.profiles().next().is_none() {
+pub fn converge(scope: &Scope, global: &Global, options: Options) -> CommandResult {
+    let files = global.profile_files(&scope.files)?;
+    let faults = files.faults();
+    if !options.keep_going || files.profiles().next().is_none() {
         faults.clone().or(())?;
     }
-    let (devices, unused) = pair_up(scope, &library)?;
-    let preset = requested_preset(scope, &library, devices.iter().map(|(_, wanted)| wanted))?;
+    let (devices, unused) = pair_up(scope, &files)?;
+    let preset = requested_preset(scope, &files, devices.iter().map(|(_, wanted)| wanted))?;
     let attached = if preset.is_some() { discover::attached()? } else { Vec::new() };
 
     let job = Job { options, preset: preset.as_deref(), ..Job::default() };
-    let turns = turns::take(&devices, options, |identity, device, wanted| {
-        let mut turn = job.run(identity, device, wanted);
-        if let Some(name) = job.preset.filter(|_| has_taken_effect(&turn, job)) {
-            turn.report.failures.extend(preset::remember(identity, &attached, name).err());
+    let runs = runs::on_each(&devices, options, |identity, device, wanted| {
+        let mut run = job.run(identity, device, wanted);
+        if let Some(name) = job.preset.filter(|_| has_taken_effect(&run, job)) {
+            run.report.failures.extend(preset::remember(identity, &attached, name).err());
         }
-        turn
+        run
     });
-    let mut output = turns::tell(&turns);
+    let mut output = runs::output(&runs);
     output.errors(&faults.0, Status::BadInput);
     output.warnings(&unused);
-    if turns.is_empty() {
-        say_nothing_matches(&mut output, &library);
+    if runs.is_empty() {
+        say_nothing_matches(&mut output, &files);
     }
     Ok(output)
 }
 
-pub fn say_nothing_matches(output: &mut Output, library: &Library) {
-    let none_installed = library.profiles().next().is_none();
+pub fn say_nothing_matches(output: &mut Output, files: &ProfileFiles) {
+    let none_installed = files.profiles().next().is_none();
     output.line(if none_installed {
         "no profile is installed"
     } else {
@@ -63,19 +63,19 @@ pub fn say_nothing_matches(output: &mut Output, library: &Library) {
     });
 }
 
-fn has_taken_effect(turn: &Turn, job: Job<'_>) -> bool {
-    let report = &turn.report;
+fn has_taken_effect(run: &CameraReport, job: Job<'_>) -> bool {
+    let report = &run.report;
     let was_written =
         report.unrestored.is_none() && report.items.iter().any(|item| item.is_touched);
     !report.is_dry_run
         && (report.status() == Status::AsWanted || was_written)
-        && job.preset == Some(turn.preset.as_deref().unwrap_or(NO_PRESET))
+        && job.preset == Some(run.preset.as_deref().unwrap_or(NO_PRESET))
 }
 
-type Pairs = Vec<(Identity, Wanted)>;
+type Pairs = Vec<(Identity, CameraProfiles)>;
 
 /// Each device with what is wanted of it, and a warning for each named file that is for none.
-fn pair_up(scope: &Scope, library: &Library) -> Result<(Pairs, Vec<Fault>), Faults> {
+fn pair_up(scope: &Scope, files: &ProfileFiles) -> Result<(Pairs, Vec<Fault>), Faults> {
     let (named, host) = (scope.device.named()?, host_name());
     let is_for = |profile: &Profile, device: &Identity| match &profile.matcher {
         Some(matcher) => scope.ignore_match || matcher.matches(device, &host),
@@ -83,7 +83,7 @@ fn pair_up(scope: &Scope, library: &Library) -> Result<(Pairs, Vec<Fault>), Faul
     };
     let devices = named.clone().map_or_else(discover::attached, |device| Ok(vec![device]))?;
     let pair = |device: Identity| {
-        let wanted = Wanted::select(library, |profile| is_for(profile, &device));
+        let wanted = CameraProfiles::select(files, |profile| is_for(profile, &device));
         (!wanted.is_empty()).then_some((device, wanted))
     };
     let pairs: Pairs = devices.into_iter().filter_map(pair).collect();
@@ -91,7 +91,7 @@ fn pair_up(scope: &Scope, library: &Library) -> Result<(Pairs, Vec<Fault>), Faul
     let is_unused = |profile: &&std::sync::Arc<Profile>| {
         !scope.files.is_empty() && !pairs.iter().any(|(device, _)| is_for(profile, device))
     };
-    let unused: Vec<_> = library
+    let unused: Vec<_> = files
         .profiles()
         .filter(is_unused)
         .map(|profile| mismatch(profile, named.as_ref()))
@@ -128,13 +128,13 @@ pub fn mismatch(profile: &Profile, device: Option<&Identity>) -> Fault {
 /// The name after `--preset`, which the profiles of some device must know.
 pub fn requested_preset<'a>(
     scope: &Scope,
-    library: &Library,
-    wanted: impl Iterator<Item = &'a Wanted>,
+    files: &ProfileFiles,
+    wanted: impl Iterator<Item = &'a CameraProfiles>,
 ) -> Result<Option<String>, Fault> {
     let Some(name) = scope.preset.as_deref().map(preset_name) else { return Ok(None) };
     let mut profiles: Vec<_> = wanted.flat_map(|wanted| &wanted.selection.profiles).collect();
     if profiles.is_empty() {
-        profiles.extend(library.profiles());
+        profiles.extend(files.profiles());
     }
     let known: std::collections::BTreeSet<_> =
         profiles.iter().flat_map(|profile| profile.presets.keys()).collect();

@@ -92,7 +92,7 @@ Examples:
         after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
     )]
     Check(Check),
-    /// Turn another tool's file, a script or a pasted listing into a profile
+    /// CameraReport another tool's file, a script or a pasted listing into a profile
     #[command(after_help = "\
 The format is found from the content: guvcview, uvcdynctrl, cameractrls, v4l2ctrl, camset,
 crowsnest, a v4l2-ctl listing, or v4l2-ctl commands in a script or a udev rule. Nothing is run.
@@ -124,7 +124,7 @@ pub struct DeviceArg {
 }
 
 #[derive(Debug, Default, Args)]
-pub struct Caution {
+pub struct WriteFlags {
     /// Tell what would be written, and write nothing
     #[arg(short = 'n', long)]
     pub dry_run: bool,
@@ -138,7 +138,7 @@ pub struct Set {
     #[command(flatten)]
     pub device: DeviceArg,
     #[command(flatten)]
-    pub caution: Caution,
+    pub write: WriteFlags,
     /// Values as in a profile; commas separate pairs too
     #[arg(value_name = "NAME=VALUE", required = true)]
     pub pairs: Vec<String>,
@@ -158,7 +158,7 @@ pub struct Restore {
     #[command(flatten)]
     pub device: DeviceArg,
     #[command(flatten)]
-    pub caution: Caution,
+    pub write: WriteFlags,
     /// Restore it to a device of another model, too
     #[arg(long)]
     pub ignore_match: bool,
@@ -211,7 +211,7 @@ pub struct Apply {
     #[command(flatten)]
     pub scope: Scope,
     #[command(flatten)]
-    pub caution: Caution,
+    pub write: WriteFlags,
     /// Write every value, also those that look equal
     #[arg(short, long)]
     pub force: bool,
@@ -222,7 +222,7 @@ pub struct Reset {
     #[command(flatten)]
     pub device: DeviceArg,
     #[command(flatten)]
-    pub caution: Caution,
+    pub write: WriteFlags,
 }
 
 #[derive(Debug, Args)]

@@ -8,17 +8,17 @@ use serde_json::json;
 use super::args::{Check, Global};
 use super::output::{GOOD, Output, PLAIN, styled};
 use super::review::Review;
-use super::{Outcome, json};
+use super::{CommandResult, json};
 use crate::control::{Id, names};
-use crate::profile::{Key, Library, Profile, Selection, Setting};
+use crate::profile::{Key, Profile, ProfileFiles, Selection, Setting};
 use crate::reconcile::Status;
 use crate::text::{Fault, Faults, count};
 
-pub fn run(args: &Check, global: &Global) -> Outcome {
-    let library = global.library(&args.files)?;
+pub fn run(args: &Check, global: &Global) -> CommandResult {
+    let files = global.profile_files(&args.files)?;
     let (mut errors, mut warnings, mut output) =
-        (library.faults(), Faults::default(), Output::default());
-    for profile in library.profiles() {
+        (files.faults(), Faults::default(), Output::default());
+    for profile in files.profiles() {
         errors.0.extend(
             profile
                 .is_snapshot
@@ -31,14 +31,14 @@ pub fn run(args: &Check, global: &Global) -> Outcome {
             warnings.0.push(super::apply::mismatch(profile, None));
         }
     }
-    let mut checked = count(library.profiles().count(), "profile");
+    let mut checked = count(files.profiles().count(), "profile");
     if let Some(snapshot) = &args.against {
         let mut review = Review::of(snapshot, None)?;
-        let reviewed = against(&mut review, &library, &mut errors, &mut warnings);
-        checked += &format!(", {reviewed} of them against {}", review.recording.identity);
-        output.devices.push(json::device(&review.recording.identity));
+        let reviewed = against(&mut review, &files, &mut errors, &mut warnings);
+        checked += &format!(", {reviewed} of them against {}", review.snapshot.identity);
+        output.devices.push(json::device(&review.snapshot.identity));
     } else {
-        for setting in library.profiles().flat_map(|profile| profile.all_settings()) {
+        for setting in files.profiles().flat_map(|profile| profile.all_settings()) {
             errors.0.extend(standard_action(setting));
             warnings.0.extend(near_miss(setting));
         }
@@ -54,20 +54,20 @@ pub fn run(args: &Check, global: &Global) -> Outcome {
             styled(PLAIN, format_args!("checked {checked}"))
         ));
     }
-    let files: Vec<_> = library.in_force().map(|file| file.path.to_string_lossy()).collect();
-    output.json.insert("profiles".into(), json!(files));
+    let paths: Vec<_> = files.in_force().map(|file| file.path.to_string_lossy()).collect();
+    output.json.insert("profiles".into(), json!(paths));
     Ok(output)
 }
 
 /// Judges each file for the snapshot's model, over those for its very device, with each preset.
 fn against(
     review: &mut Review,
-    library: &Library,
+    files: &ProfileFiles,
     errors: &mut Faults,
     warnings: &mut Faults,
 ) -> usize {
     let for_model: Vec<_> =
-        library.profiles().filter(|profile| review.is_for_model(profile)).cloned().collect();
+        files.profiles().filter(|profile| review.is_for_model(profile)).cloned().collect();
     if for_model.is_empty() && errors.0.is_empty() {
         errors.0.push(review.nothing_for_model());
     }
@@ -83,10 +83,10 @@ fn against(
             profiles: chosen.map(|index| Arc::<Profile>::clone(&for_model[index])).collect(),
         };
         for preset in selection.preset_names().into_iter().map(Some).chain([None]) {
-            let turn = review.turn(selection.clone(), preset.map(Into::into));
-            errors.0.extend(turn.report.errors());
+            let run = review.run(selection.clone(), preset.map(Into::into));
+            errors.0.extend(run.report.errors());
             warnings.0.extend(
-                turn.report.warnings().into_iter().chain(turn.notes().into_iter().map(Fault::new)),
+                run.report.warnings().into_iter().chain(run.notes().into_iter().map(Fault::new)),
             );
         }
     }

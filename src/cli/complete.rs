@@ -6,7 +6,7 @@ use super::args::DeviceArg;
 use super::output::Output;
 use crate::control::{Control, Flags, Kind, Literal, MenuItem, Value};
 use crate::device::{Access, Device, KernelDevice, discover};
-use crate::profile::{Folder, Library, NO_PRESET};
+use crate::profile::{Folder, NO_PRESET, ProfileFiles};
 use crate::reconcile::Status;
 
 pub fn run(line: &str) -> Output {
@@ -42,8 +42,8 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
             )
         }
         "--preset" => {
-            let library = Library::load(&Folder::list(&[]));
-            let names = library.profiles().flat_map(|profile| profile.presets.keys().cloned());
+            let files = ProfileFiles::load(&Folder::list(&[]));
+            let names = files.profiles().flat_map(|profile| profile.presets.keys().cloned());
             Some(names.chain([NO_PRESET.into()]).collect())
         }
         "--profile-dir" => None,

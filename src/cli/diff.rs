@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::args::{Diff, Global};
 use super::review::Review;
-use super::{Outcome, apply, turns};
-use crate::job::Wanted;
+use super::{CommandResult, apply, runs};
+use crate::job::CameraProfiles;
 use crate::reconcile::Options;
 
-pub fn run(args: &Diff, global: &Global) -> Outcome {
+pub fn run(args: &Diff, global: &Global) -> CommandResult {
     match &args.against {
         Some(snapshot) => against(snapshot, args, global),
         None => {
@@ -17,26 +17,26 @@ pub fn run(args: &Diff, global: &Global) -> Outcome {
     }
 }
 
-fn against(snapshot: &Path, args: &Diff, global: &Global) -> Outcome {
-    let library = global.library(&args.scope.files)?;
-    library.faults().or(())?;
+fn against(snapshot: &Path, args: &Diff, global: &Global) -> CommandResult {
+    let files = global.profile_files(&args.scope.files)?;
+    files.faults().or(())?;
     let mut review = Review::of(snapshot, args.host.as_deref())?;
     let is_named = !args.scope.files.is_empty();
-    let mut wanted = Wanted::select(&library, |profile| {
+    let mut wanted = CameraProfiles::select(&files, |profile| {
         review.is_for_unit(profile) || (is_named && profile.matcher.is_none())
     });
     if wanted.is_empty() && is_named {
         // As with `restore -d`, the same model is enough for files that were named.
-        wanted = Wanted::select(&library, |profile| review.is_for_model(profile));
+        wanted = CameraProfiles::select(&files, |profile| review.is_for_model(profile));
         if wanted.is_empty() {
             return Err(review.nothing_for_model().into());
         }
     }
-    let preset = apply::requested_preset(&args.scope, &library, [&wanted].into_iter())?;
-    let turn = (!wanted.is_empty()).then(|| review.turn(wanted.selection, preset));
-    let mut output = turns::tell(turn.as_slice());
-    if turn.is_none() {
-        apply::say_nothing_matches(&mut output, &library);
+    let preset = apply::requested_preset(&args.scope, &files, [&wanted].into_iter())?;
+    let run = (!wanted.is_empty()).then(|| review.run(wanted.selection, preset));
+    let mut output = runs::output(run.as_slice());
+    if run.is_none() {
+        apply::say_nothing_matches(&mut output, &files);
     }
     Ok(output)
 }

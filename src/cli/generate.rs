@@ -6,13 +6,13 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::args::Cli;
-use super::{Outcome, Output};
+use super::{CommandResult, Output};
 use crate::system::folders;
 use crate::text::install_file;
 
 const NAME: &str = "v4l2-profile";
 
-pub fn run(folder: &Path) -> Outcome {
+pub fn run(folder: &Path) -> CommandResult {
     for (path, contents) in shared_files() {
         let path = folder.join(path);
         folders::create(path.parent().unwrap_or(folder))?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::Outcome;
+use super::CommandResult;
 use super::args::Import;
 use super::output::{Output, PLAIN, styled};
 use crate::control::names;
@@ -14,7 +14,7 @@ use crate::import::{HOW_TO_MATCH, Imported, import};
 use crate::profile::Matcher;
 use crate::text::{Fault, Source, cause, count, replace_file, shortened};
 
-pub fn run(args: &Import) -> Outcome {
+pub fn run(args: &Import) -> CommandResult {
     let mut import = import(&Source::read(&args.file)?)?;
     let mut output = Output::default();
     // One by one, since each lost setting must be told, also past the usual number of warnings.

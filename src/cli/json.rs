@@ -4,9 +4,9 @@ use serde_json::{Value as Json, json};
 
 use crate::control::{Control, Kind, Value};
 use crate::device::{Identity, Reading};
-use crate::job::Turn;
+use crate::job::CameraReport;
 use crate::profile::Selection;
-use crate::reconcile::Item;
+use crate::reconcile::{Failure, Item, Outcome, Skip};
 use crate::text::{Fault, Faults, Place, printable};
 
 pub const FORMAT: u32 = 1;
@@ -109,13 +109,31 @@ pub fn reading(Reading { control, value: current }: &Reading) -> Json {
     with(naming(control), description)
 }
 
-pub fn turn(turn: &Turn) -> Json {
-    let report = &turn.report;
+fn outcome(outcome: &Outcome) -> &'static str {
+    match outcome {
+        Outcome::Unchanged => "unchanged",
+        Outcome::Pending => "pending",
+        Outcome::Written => "written",
+        Outcome::Sent => "sent",
+        Outcome::Undone => "undone",
+        Outcome::Skipped(Skip::Unknown) => "unknown",
+        Outcome::Skipped(Skip::Inactive(_)) => "passed-over",
+        Outcome::Skipped(Skip::Blocked(_)) => "blocked",
+        Outcome::Skipped(Skip::Invalid(_)) => "invalid",
+        Outcome::Skipped(Skip::Unavailable(_)) | Outcome::Failed(Failure::Refused(_)) => "refused",
+        Outcome::Failed(Failure::Streaming) => "kept",
+        Outcome::Failed(Failure::NotHeld) => "not-held",
+        Outcome::Failed(Failure::Unverified(_)) => "unverified",
+    }
+}
+
+pub fn run(run: &CameraReport) -> Json {
+    let report = &run.report;
     let changes: Vec<_> = report.changes().map(|item| item.control.id).collect();
     let item = |item: &Item| {
         let control = &item.control;
         let outcome = json!({
-            "outcome": item.outcome.word(),
+            "outcome": outcome(&item.outcome),
             "changed": changes.contains(&control.id),
             "before": value(control, item.before.as_ref()),
             "after": value(control, item.after.as_ref()),
@@ -128,7 +146,7 @@ pub fn turn(turn: &Turn) -> Json {
         "rollback": report.unrestored.as_ref().map(|left| if left.is_empty() { "held" } else { "failed" }),
         "controls": report.items.iter().map(item).collect::<Vec<_>>(),
         "errors": Faults::shown(&report.errors()).iter().map(fault).collect::<Vec<_>>(),
-        "notes": turn.notes(),
+        "notes": run.notes(),
     });
-    with(with(device(&turn.device), profiles(&turn.selection, turn.preset.as_deref())), outcome)
+    with(with(device(&run.device), profiles(&run.selection, run.preset.as_deref())), outcome)
 }

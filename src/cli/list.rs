@@ -3,16 +3,16 @@
 use super::args::Global;
 use super::output::{ACCENT, BOLD, DIM, Output, PLAIN, styled};
 use super::table::Table;
-use super::{Outcome, json};
+use super::{CommandResult, json};
 use crate::device::discover;
-use crate::job::Wanted;
+use crate::job::CameraProfiles;
 use crate::profile::MatchKey;
 
-pub fn run(global: &Global) -> Outcome {
-    let (library, devices) = (global.library(&[])?, discover::attached()?);
+pub fn run(global: &Global) -> CommandResult {
+    let (files, devices) = (global.profile_files(&[])?, discover::attached()?);
     let (mut output, mut table) = (Output::default(), Table::default());
     for (index, device) in devices.iter().enumerate() {
-        let wanted = Wanted::matching(&library, device);
+        let wanted = CameraProfiles::matching(&files, device);
         let preset = wanted.remembered_preset(device);
         table.heading(format!("{}{}", if index > 0 { "\n" } else { "" }, styled(BOLD, device)));
         let mut row = |key: &str, style, text| table.row([(DIM, key.to_owned()), (style, text)]);
@@ -43,6 +43,6 @@ pub fn run(global: &Global) -> Outcome {
         ));
     }
     output.text(if devices.is_empty() { "no camera is attached\n".into() } else { table.render() });
-    output.warnings(&library.faults().0);
+    output.warnings(&files.faults().0);
     Ok(output)
 }

@@ -13,6 +13,7 @@ mod output;
 mod reset;
 mod restore;
 mod review;
+mod runs;
 mod save;
 mod set;
 mod setup;
@@ -20,23 +21,22 @@ mod show;
 mod snapshot;
 mod table;
 mod trigger;
-mod turns;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::args::{Caution, Cli, Command, DeviceArg, Global, Internal};
+use self::args::{Cli, Command, DeviceArg, Global, Internal, WriteFlags};
 use self::output::Output;
 use crate::device::{Identity, discover};
-use crate::profile::{Folder, Library};
+use crate::profile::{Folder, ProfileFiles};
 use crate::reconcile::Options;
 use crate::system::interrupt;
 use crate::text::{Fault, Faults};
 
 /// An `Err` is status 2.
-type Outcome = Result<Output, Faults>;
+type CommandResult = Result<Output, Faults>;
 
 pub fn main() -> ExitCode {
     let first = std::env::args_os().nth(1).unwrap_or_default();
@@ -53,7 +53,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
-fn run(command: &Command, global: &Global) -> Outcome {
+fn run(command: &Command, global: &Global) -> CommandResult {
     match command {
         Command::List => list::run(global),
         Command::Show(args) => show::run(args, global),
@@ -74,7 +74,7 @@ fn run(command: &Command, global: &Global) -> Outcome {
     }
 }
 
-fn internal(command: Internal) -> Outcome {
+fn internal(command: Internal) -> CommandResult {
     match command {
         Internal::Trigger { cause, node, supervised } => {
             trigger::run(cause, node.as_deref(), supervised)
@@ -92,13 +92,13 @@ fn may_write(command: &Command) -> bool {
 
 impl Global {
     /// The `files` if there are any, or else the installed profiles.
-    fn library(&self, files: &[PathBuf]) -> Result<Library, Fault> {
+    fn profile_files(&self, files: &[PathBuf]) -> Result<ProfileFiles, Fault> {
         if !files.is_empty() {
-            return Ok(Library::of_files(files));
+            return Ok(ProfileFiles::of_files(files));
         }
         match self.profile_dir.iter().find(|folder| !folder.exists()) {
             Some(missing) => Err(Fault::new(format!("there is no folder {}", missing.display()))),
-            None => Ok(Library::load(&Folder::list(&self.profile_dir))),
+            None => Ok(ProfileFiles::load(&Folder::list(&self.profile_dir))),
         }
     }
 }
@@ -114,7 +114,7 @@ impl DeviceArg {
     }
 }
 
-impl Caution {
+impl WriteFlags {
     fn options(&self) -> Options {
         Options { dry_run: self.dry_run, keep_going: self.keep_going, ..Options::default() }
     }

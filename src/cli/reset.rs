@@ -1,21 +1,20 @@
 //! `reset`: a profile that says "default" for every control.
 
 use super::args::Reset;
-use super::{Outcome, turns};
+use super::{CommandResult, runs};
 use crate::control::{Control, Flags, Literal};
 use crate::device::Device;
-use crate::job::Turn;
+use crate::job::CameraReport;
 use crate::profile::{Key, Setting};
-use crate::reconcile::{Options, Report, Writes, reconcile};
+use crate::reconcile::{Options, Outcome, Report, Skip, Writes, reconcile};
 use crate::text::Fault;
 
-pub fn run(args: &Reset) -> Outcome {
-    let options =
-        Options { writes: Writes::All, pass_over_inactive: true, ..args.caution.options() };
-    let turns = turns::take(&[(args.device.one()?, ())], options, |identity, device, ()| {
+pub fn run(args: &Reset) -> CommandResult {
+    let options = Options { writes: Writes::All, skip_inactive: true, ..args.write.options() };
+    let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
         let listing = match device.list() {
             Ok(listing) => listing,
-            Err(error) => return Turn::of(identity, Report::failure(error)),
+            Err(error) => return CameraReport::of(identity, Report::failure(error)),
         };
         let (settings, notes) = defaults(&listing.controls);
         let mut report = reconcile(device, &settings, options);
@@ -26,12 +25,10 @@ pub fn run(args: &Reset) -> Outcome {
                 .map(|(id, error)| Fault::new(format!("cannot reset control {id}: {error}"))),
         );
         // That an automatic mode has taken over its values is what a reset is expected to do.
-        report
-            .items
-            .retain(|item| !matches!(item.outcome, crate::reconcile::Outcome::PassedOver(_)));
-        Turn { notes, ..Turn::of(identity, report) }
+        report.items.retain(|item| !matches!(item.outcome, Outcome::Skipped(Skip::Inactive(_))));
+        CameraReport { notes, ..CameraReport::of(identity, report) }
     });
-    Ok(turns::tell(&turns))
+    Ok(runs::output(&runs))
 }
 
 /// A setting for each control that has a default to go to, and a note for each with a bogus one.
@@ -47,8 +44,8 @@ fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
     for control in controls.iter().filter(is_state) {
         match control.interpret(&Literal::Default) {
             Ok(_) => settings.push(Setting::new(Key::Id(control.id), Literal::Default)),
-            Err(misfit) => {
-                notes.push(format!("{}, so it is left alone", misfit.into_fault().message))
+            Err(error) => {
+                notes.push(format!("{}, so it is left alone", error.into_fault().message))
             }
         }
     }

@@ -3,26 +3,26 @@
 use std::sync::Arc;
 
 use super::args::Restore;
-use super::{Outcome, apply, turns};
+use super::{CommandResult, apply, runs};
 use crate::device::{Identity, discover};
-use crate::job::Turn;
+use crate::job::CameraReport;
 use crate::profile::{MatchKey, Profile, Selection};
 use crate::reconcile::{Options, Writes, reconcile};
 use crate::text::{Fault, Faults};
 
-pub fn run(args: &Restore) -> Outcome {
+pub fn run(args: &Restore) -> CommandResult {
     let profile = Arc::new(Profile::read(&args.file)?);
     let device = match args.device.named()? {
         Some(device) if args.ignore_match || is_of_model(&profile, &device) => device,
         Some(device) => return Err(apply::mismatch(&profile, Some(&device)).into()),
         None => find_owner(&profile, args.ignore_match)?,
     };
-    let options = Options { writes: Writes::All, ..args.caution.options() };
-    let turns = turns::take(&[(device, ())], options, |identity, device, ()| Turn {
+    let options = Options { writes: Writes::All, ..args.write.options() };
+    let runs = runs::on_each(&[(device, ())], options, |identity, device, ()| CameraReport {
         selection: Selection { profiles: vec![Arc::clone(&profile)] },
-        ..Turn::of(identity, reconcile(device, &profile.settings, options))
+        ..CameraReport::of(identity, reconcile(device, &profile.settings, options))
     });
-    Ok(turns::tell(&turns))
+    Ok(runs::output(&runs))
 }
 
 fn mismatches(profile: &Profile, device: &Identity) -> Vec<MatchKey> {

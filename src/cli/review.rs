@@ -3,29 +3,29 @@
 use std::path::Path;
 
 use crate::control::Id;
-use crate::device::Recording;
-use crate::job::Turn;
+use crate::device::Snapshot;
+use crate::job::CameraReport;
 use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
 use crate::reconcile::{Options, reconcile};
 use crate::snapshot;
 use crate::text::{Fault, Faults, listed};
 
 pub struct Review {
-    pub recording: Recording,
+    pub snapshot: Snapshot,
     host: String,
 }
 
 impl Review {
     pub fn of(snapshot: &Path, host: Option<&str>) -> Result<Self, Faults> {
         Ok(Self {
-            recording: snapshot::read(snapshot)?,
+            snapshot: snapshot::read(snapshot)?,
             host: host.map_or_else(crate::system::host_name, Into::into),
         })
     }
 
     /// The keys that rule the device out. A pasted listing does not tell all about its device.
     fn mismatches(&self, profile: &Profile) -> Vec<MatchKey> {
-        let device = &self.recording.identity;
+        let device = &self.snapshot.identity;
         let is_unknown = |key: MatchKey| {
             key != MatchKey::Host
                 && device.node_name.is_empty()
@@ -48,17 +48,16 @@ impl Review {
     pub fn nothing_for_model(&self) -> Fault {
         Fault::new(format!(
             "no profile matches the device in the snapshot, {}",
-            self.recording.identity
+            self.snapshot.identity
         ))
         .help("compare [match] with the snapshot's [captured.device]")
     }
 
-    pub fn turn(&mut self, selection: Selection, preset: Option<String>) -> Turn {
+    pub fn run(&mut self, selection: Selection, preset: Option<String>) -> CameraReport {
         let mut settings = selection.settings(preset.as_deref());
         let is_unrecorded = |setting: &mut Setting| {
             setting.is_video()
-                && (setting.key != Key::Id(Id::INPUT)
-                    || self.recording.reading(Id::INPUT).is_none())
+                && (setting.key != Key::Id(Id::INPUT) || self.snapshot.reading(Id::INPUT).is_none())
         };
         let unjudged: Vec<_> =
             settings.extract_if(.., is_unrecorded).map(|setting| setting.key).collect();
@@ -66,12 +65,12 @@ impl Review {
             format!("not judged, since the snapshot does not record them: {}", listed(unjudged))
         });
         let report = reconcile(
-            &mut self.recording,
+            &mut self.snapshot,
             &settings,
             Options { dry_run: true, ..Options::default() },
         );
-        Turn {
-            device: self.recording.identity.clone(),
+        CameraReport {
+            device: self.snapshot.identity.clone(),
             selection,
             preset,
             report,

@@ -6,24 +6,24 @@ use serde_json::json;
 
 use super::args::{Global, Save};
 use super::output::{PLAIN, styled};
-use super::snapshot::with_recording;
-use super::{Outcome, json};
-use crate::device::{Distinction, Identity, Reading, Recording, discover};
-use crate::job::Wanted;
-use crate::profile::{Folder, Library, Matcher, NO_PRESET, Profile, preset_name};
+use super::snapshot::with_snapshot;
+use super::{CommandResult, json};
+use crate::device::{Distinction, Identity, Reading, Snapshot, discover};
+use crate::job::CameraProfiles;
+use crate::profile::{Folder, Matcher, NO_PRESET, Profile, ProfileFiles, preset_name};
 use crate::reconcile::{Options, reconcile};
 use crate::snapshot::{self, Saving};
 use crate::system::{folders, host_name, is_root, service};
 use crate::text::{Fault, Faults, count, quoted, replace_file};
 
-pub fn run(args: &Save, global: &Global) -> Outcome {
+pub fn run(args: &Save, global: &Global) -> CommandResult {
     let preset = args.preset.as_deref().map(preset_name);
     if let Some(name) = preset.as_ref().filter(|name| name.is_empty() || *name == NO_PRESET) {
         return Err(Fault::new(format!("a preset cannot be called {}", quoted(name))).into());
     }
     let (identity, folder) = (args.device.one()?, folder(global)?);
     let (path, distinction) = file(&identity, &folder)?;
-    with_recording(&identity, |recording, _, output| {
+    with_snapshot(&identity, |snapshot, _, output| {
         let old = old_profile(&path, &identity)?;
         let matcher = Matcher::of(&identity, distinction);
         let saving = Saving {
@@ -32,7 +32,7 @@ pub fn run(args: &Save, global: &Global) -> Outcome {
             preset: preset.as_deref(),
             only_changed: args.changed,
         };
-        let (text, saved) = snapshot::save(recording, saving)?;
+        let (text, saved) = snapshot::save(snapshot, saving)?;
         let is_changed = old.is_none_or(|old| old.source.text != text);
         if is_changed {
             folders::create(&folder)?;
@@ -52,7 +52,7 @@ pub fn run(args: &Save, global: &Global) -> Outcome {
         ]);
         let controls: Vec<_> = saved.iter().copied().map(json::reading).collect();
         output.devices.push(json::with(json::device(&identity), json!({ "controls": controls })));
-        output.warnings(&overrides(recording, &saved, preset.as_deref(), global));
+        output.warnings(&overrides(snapshot, &saved, preset.as_deref(), global));
         output.warnings(unapplied(&folder).as_slice());
         Ok(())
     })
@@ -105,18 +105,19 @@ fn old_profile(path: &Path, device: &Identity) -> Result<Option<Profile>, Faults
 
 /// The saved values that another file or the chosen preset will override.
 fn overrides(
-    recording: &Recording,
+    snapshot: &Snapshot,
     saved: &[&Reading],
     preset: Option<&str>,
     global: &Global,
 ) -> Vec<Fault> {
-    let device = &recording.identity;
-    let wanted = Wanted::matching(&Library::load(&Folder::list(&global.profile_dir)), device);
+    let device = &snapshot.identity;
+    let wanted =
+        CameraProfiles::matching(&ProfileFiles::load(&Folder::list(&global.profile_dir)), device);
     let preset = preset.map(Into::into).or_else(|| wanted.remembered_preset(device));
     let (mut settings, _) = wanted.settings(device, preset.as_deref());
     settings.retain(|setting| !setting.is_video());
     let report = reconcile(
-        &mut recording.clone(),
+        &mut snapshot.clone(),
         &settings,
         Options { dry_run: true, ..Options::default() },
     );

@@ -1,20 +1,20 @@
 //! `set`: values from the command line.
 
 use super::args::Set;
-use super::{Outcome, turns};
+use super::{CommandResult, runs};
 use crate::control::{Literal, names, video};
-use crate::job::Turn;
+use crate::job::CameraReport;
 use crate::profile::{Key, Setting};
 use crate::reconcile::{Options, Writes, reconcile};
 use crate::text::{Fault, Faults, quoted, shortened};
 
-pub fn run(args: &Set) -> Outcome {
+pub fn run(args: &Set) -> CommandResult {
     let settings = settings(&args.pairs)?;
-    let options = Options { writes: Writes::All, allow_actions: true, ..args.caution.options() };
-    let turns = turns::take(&[(args.device.one()?, ())], options, |identity, device, ()| {
-        Turn::of(identity, reconcile(device, &settings, options))
+    let options = Options { writes: Writes::All, allow_actions: true, ..args.write.options() };
+    let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
+        CameraReport::of(identity, reconcile(device, &settings, options))
     });
-    Ok(turns::tell(&turns))
+    Ok(runs::output(&runs))
 }
 
 fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {

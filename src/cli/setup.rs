@@ -7,7 +7,7 @@ use std::process::Command;
 
 use super::args::Setup;
 use super::output::{DIM, GOOD, Output, PLAIN, styled};
-use super::{Outcome, generate};
+use super::{CommandResult, generate};
 use crate::reconcile::Status;
 use crate::system::{folders, is_root, service, trust};
 use crate::text::{Fault, cause, install_file};
@@ -19,7 +19,7 @@ const SERVICE: &str = "v4l2-profile.service";
 const RESUME: &str = "v4l2-profile-resume.service";
 const USER_UNIT: &str = include_str!("../../packaging/systemd/user/v4l2-profile.service");
 
-pub fn run(args: &Setup) -> Outcome {
+pub fn run(args: &Setup) -> CommandResult {
     let staging =
         std::env::var_os("DESTDIR").filter(|folder| !folder.is_empty()).map(PathBuf::from);
     let myself = std::env::current_exe()

@@ -5,12 +5,12 @@ use serde_json::json;
 
 use super::args::{DeviceArg, Global};
 use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, styled};
-use super::snapshot::with_recording;
+use super::snapshot::with_snapshot;
 use super::table::{Table, fits_the_terminal};
-use super::{Outcome, json};
+use super::{CommandResult, json};
 use crate::control::{Control, Flags, Id, Kind, State, Value};
-use crate::device::{Device, Reading, Recording};
-use crate::job::{Job, Turn, Wanted};
+use crate::device::{Device, Reading, Snapshot};
+use crate::job::{CameraProfiles, CameraReport, Job};
 use crate::reconcile::{Item, Options};
 
 const BAR_CELLS: i128 = 8;
@@ -25,15 +25,15 @@ enum Layout {
 
 type Cells = [(Style, String); 7];
 
-pub fn run(args: &DeviceArg, global: &Global) -> Outcome {
-    let (identity, library) = (args.one()?, global.library(&[])?);
-    with_recording(&identity, |recording, device, output| {
+pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
+    let (identity, files) = (args.one()?, global.profile_files(&[])?);
+    with_snapshot(&identity, |snapshot, device, output| {
         let job = Job {
             options: Options { dry_run: true, keep_going: true, ..Options::default() },
             ..Job::default()
         };
-        let turn = job.run(&identity, device, &Wanted::matching(&library, &identity));
-        let mut readings = recording.readings.clone();
+        let run = job.run(&identity, device, &CameraProfiles::matching(&files, &identity));
+        let mut readings = snapshot.readings.clone();
         readings.extend(
             [Id::PIXEL_FORMAT, Id::FRAME_SIZE, Id::FRAME_RATE]
                 .into_iter()
@@ -43,23 +43,23 @@ pub fn run(args: &DeviceArg, global: &Global) -> Outcome {
             (reading.control.id.class() == Id::VIDEO_CLASS, reading.control.id)
         });
 
-        let wide = table(recording, &readings, &turn, Layout::Wide).render();
+        let wide = table(snapshot, &readings, &run, Layout::Wide).render();
         output.text(match fits_the_terminal(&wide) {
             true => wide,
-            false => table(recording, &readings, &turn, Layout::Narrow).render(),
+            false => table(snapshot, &readings, &run, Layout::Narrow).render(),
         });
         let control = |reading: &Reading| {
-            json::with(json::reading(reading), json::wanted(&reading.control, item(&turn, reading)))
+            json::with(json::reading(reading), json::wanted(&reading.control, item(&run, reading)))
         };
         let described = json::with(
             json::device(&identity),
-            json::profiles(&turn.selection, turn.preset.as_deref()),
+            json::profiles(&run.selection, run.preset.as_deref()),
         );
         output.devices.push(json::with(
             described,
             json!({ "controls": readings.iter().map(control).collect::<Vec<_>>() }),
         ));
-        output.warnings(&[library.faults().0, turn.report.errors()].concat());
+        output.warnings(&[files.faults().0, run.report.errors()].concat());
         Ok(())
     })
 }
@@ -69,15 +69,15 @@ fn reading(device: &mut impl Device, id: Id) -> Option<Reading> {
     Some(Reading { value: device.read(&[&control]).ok()?.pop(), control })
 }
 
-fn item<'a>(turn: &'a Turn, reading: &Reading) -> Option<&'a Item> {
-    turn.report.items.iter().find(|item| item.control.id == reading.control.id)
+fn item<'a>(run: &'a CameraReport, reading: &Reading) -> Option<&'a Item> {
+    run.report.items.iter().find(|item| item.control.id == reading.control.id)
 }
 
-fn table(recording: &Recording, readings: &[Reading], turn: &Turn, layout: Layout) -> Table {
+fn table(snapshot: &Snapshot, readings: &[Reading], run: &CameraReport, layout: Layout) -> Table {
     let mut table = Table::default();
-    let preset = turn.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
-    table.heading(styled(BOLD, &recording.identity) + &preset.unwrap_or_default());
-    let if_wanted = |word| if turn.report.items.is_empty() { "" } else { word };
+    let preset = run.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
+    table.heading(styled(BOLD, &snapshot.identity) + &preset.unwrap_or_default());
+    let if_wanted = |word| if run.report.items.is_empty() { "" } else { word };
     let mut titles = Some([
         "",
         "current",
@@ -96,8 +96,7 @@ fn table(recording: &Recording, readings: &[Reading], turn: &Turn, layout: Layou
             table.row(titles.map(|title| (DIM, title.to_owned())));
         }
         for reading in class {
-            let cells =
-                cells(reading, recording.is_inactive(&reading.control), item(turn, reading));
+            let cells = cells(reading, snapshot.is_inactive(&reading.control), item(run, reading));
             match layout {
                 Layout::Wide => table.row(cells),
                 Layout::Narrow => stack(&mut table, cells),

@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use super::args::Snapshot;
+use super::args;
 use super::output::{Output, PLAIN, styled};
-use super::{Outcome, json, turns};
+use super::{CommandResult, json, runs};
 use crate::control::{Id, names};
-use crate::device::{Access, Identity, KernelDevice, Patient, Recording, discover};
-use crate::job::{self, Turn};
+use crate::device::{Access, Identity, KernelDevice, Retrying, Snapshot, discover};
+use crate::job::{self, CameraReport};
 use crate::profile::Matcher;
 use crate::reconcile::Report;
 use crate::text::{Fault, count, replace_file};
@@ -15,17 +15,17 @@ use crate::text::{Fault, count, replace_file};
 const COMMENT: &str = "A snapshot by v4l2-profile. `v4l2-profile restore FILE` puts [controls] back.\n\
     [captured] describes the device, for `check --against` and `diff --against`.";
 
-pub fn run(args: &Snapshot) -> Outcome {
+pub fn run(args: &args::Snapshot) -> CommandResult {
     let identity = args.device.one()?;
-    with_recording(&identity, |recording, _, output| {
+    with_snapshot(&identity, |snapshot, _, output| {
         let matcher = Matcher::of(&identity, identity.distinction(&discover::attached()?));
-        let text = crate::snapshot::render(recording, Some(&matcher), COMMENT);
-        let controls: Vec<_> = recording.readings.iter().map(json::reading).collect();
+        let text = crate::snapshot::render(snapshot, Some(&matcher), COMMENT);
+        let controls: Vec<_> = snapshot.readings.iter().map(json::reading).collect();
         output.devices.push(json::with(json::device(&identity), json!({ "controls": controls })));
         match args.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) => {
                 replace_file(path, text.as_bytes())?;
-                let recorded = recording.readings.iter().filter(|r| r.control.id != Id::INPUT);
+                let recorded = snapshot.readings.iter().filter(|r| r.control.id != Id::INPUT);
                 let (controls, name) = (count(recorded.count(), "control"), identity.short_name());
                 output.line(styled(
                     PLAIN,
@@ -40,34 +40,34 @@ pub fn run(args: &Snapshot) -> Outcome {
 }
 
 /// Reads all of a device and hands that to `work`, or else tells why it cannot be read.
-pub fn with_recording(
+pub fn with_snapshot(
     identity: &Identity,
     work: impl FnOnce(
-        &Recording,
-        &mut Patient<KernelDevice>,
+        &Snapshot,
+        &mut Retrying<KernelDevice>,
         &mut Output,
     ) -> Result<(), crate::text::Faults>,
-) -> Outcome {
+) -> CommandResult {
     let opened = job::open(identity, Access::Read).and_then(|mut device| {
-        match Recording::take(identity, &mut device) {
-            Ok(recording) => Ok((recording, device)),
+        match Snapshot::take(identity, &mut device) {
+            Ok(snapshot) => Ok((snapshot, device)),
             Err(error) => Err(Box::new(Report::failure(error))),
         }
     });
-    let (recording, mut device) = match opened {
+    let (snapshot, mut device) = match opened {
         Ok(opened) => opened,
-        Err(report) => return Ok(turns::tell(&[Turn::of(identity, *report)])),
+        Err(report) => return Ok(runs::output(&[CameraReport::of(identity, *report)])),
     };
     let mut output = Output::default();
-    work(&recording, &mut device, &mut output)?;
+    work(&snapshot, &mut device, &mut output)?;
     let failure = |(id, error): &(_, _)| {
-        let name = recording.reading(*id).map(|reading| reading.control.name());
+        let name = snapshot.reading(*id).map(|reading| reading.control.name());
         let name = name.or_else(|| Some(names::name_of(*id)?.to_owned()));
         Fault::new(format!(
             "cannot read {}: {error}",
             name.unwrap_or_else(|| format!("control {id}"))
         ))
     };
-    output.warnings(&recording.failed.iter().map(failure).collect::<Vec<_>>());
+    output.warnings(&snapshot.failed.iter().map(failure).collect::<Vec<_>>());
     Ok(output)
 }

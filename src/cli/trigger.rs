@@ -6,11 +6,11 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use super::args::Cause;
-use super::{Outcome, Output};
+use super::{CommandResult, Output};
 use crate::device::{Identity, discover};
 use crate::job::unattended::{self, Trigger};
-use crate::job::{self, Wanted};
-use crate::profile::{Folder, Library};
+use crate::job::{self, CameraProfiles};
+use crate::profile::{Folder, ProfileFiles};
 use crate::reconcile::Status;
 use crate::system::interrupt;
 use crate::system::log::{self, Severity};
@@ -19,7 +19,7 @@ use crate::text::{Fault, cause};
 /// udev is promised ten seconds, of which starting and ending take some on a slow machine.
 const DEADLINE: Duration = Duration::from_secs(8);
 
-pub fn run(cause: Cause, node: Option<&Path>, is_supervised: bool) -> Outcome {
+pub fn run(cause: Cause, node: Option<&Path>, is_supervised: bool) -> CommandResult {
     let done = match (cause, node) {
         (Cause::Plug, Some(node)) if !is_supervised => supervise(node),
         (Cause::Plug, _) => apply(Trigger::Plug, node),
@@ -70,18 +70,18 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
     if devices.is_empty() {
         return Ok(Status::AsWanted);
     }
-    let library = Library::load(&Folder::list(&[]));
-    let faults = library.faults().0;
+    let files = ProfileFiles::load(&Folder::list(&[]));
+    let faults = files.faults().0;
     unattended::log_faults(&faults, "the file is left out");
     interrupt::hold();
-    let turns = job::for_each(&devices, |device: &Identity| {
-        let wanted = Wanted::matching(&library, device);
+    let runs = job::for_each(&devices, |device: &Identity| {
+        let wanted = CameraProfiles::matching(&files, device);
         if wanted.is_empty() && trigger == Trigger::Resume {
-            unattended::tell_users(device);
+            unattended::notify_users(device);
         }
         (!wanted.is_empty()).then(|| unattended::run(device, &wanted, trigger, false, &[]))
     });
-    Ok(job::worst(turns.iter().flatten()).max(if faults.is_empty() {
+    Ok(job::worst(runs.iter().flatten()).max(if faults.is_empty() {
         Status::AsWanted
     } else {
         Status::BadInput

@@ -8,14 +8,14 @@ use crate::text::{Fault, quoted, shortened};
 
 /// Why a literal is no value of a control.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Misfit {
+pub enum ValueError {
     /// It never could be.
     Type(Fault),
     /// It is outside what the control offers now.
     Range(Fault),
 }
 
-impl Misfit {
+impl ValueError {
     pub fn into_fault(self) -> Fault {
         let (Self::Type(fault) | Self::Range(fault)) = self;
         fault
@@ -24,7 +24,7 @@ impl Misfit {
 
 impl Control {
     /// The value to write for `literal`, and a warning if that had to be rounded.
-    pub fn interpret(&self, literal: &Literal) -> Result<(Value, Option<Fault>), Misfit> {
+    pub fn interpret(&self, literal: &Literal) -> Result<(Value, Option<Fault>), ValueError> {
         if self.means_default(literal) {
             return Ok((self.usable_default()?, None));
         }
@@ -50,22 +50,22 @@ impl Control {
             || (says_default && self.kind != Kind::String && self.labelled("default").is_empty())
     }
 
-    fn usable_default(&self) -> Result<Value, Misfit> {
+    fn usable_default(&self) -> Result<Value, ValueError> {
         let refuse = |why: String| Fault::new(why).help(format!("give {}", self.expectation()));
         let name = self.name();
         let default = self.default.as_ref();
-        let default =
-            default.ok_or_else(|| Misfit::Type(refuse(format!("{name} has no known default"))))?;
+        let default = default
+            .ok_or_else(|| ValueError::Type(refuse(format!("{name} has no known default"))))?;
         self.fit(default).map_err(|_| {
             let default = self.show(default);
-            Misfit::Range(refuse(format!(
+            ValueError::Range(refuse(format!(
                 "the default of {name}, {default}, is outside its own range"
             )))
         })
     }
 
     /// The value that `literal` stands for, whether or not it is in range.
-    pub fn convert(&self, literal: &Literal) -> Result<Value, Misfit> {
+    pub fn convert(&self, literal: &Literal) -> Result<Value, ValueError> {
         if self.dims.is_empty() {
             return self.convert_element(literal);
         }
@@ -82,13 +82,13 @@ impl Control {
             let fault = format!("{} does not take an array of this size or shape", self.name());
             let given = leaves.len();
             let help = format!("it takes {}; this one has {given} elements", self.expectation());
-            return Err(Misfit::Range(Fault::new(fault).help(help)));
+            return Err(ValueError::Range(Fault::new(fault).help(help)));
         }
         let elements = leaves.into_iter().map(|leaf| self.convert_element(leaf));
         Ok(Value::Array(elements.collect::<Result<_, _>>()?))
     }
 
-    fn convert_element(&self, literal: &Literal) -> Result<Value, Misfit> {
+    fn convert_element(&self, literal: &Literal) -> Result<Value, ValueError> {
         let value = match &self.kind {
             Kind::Menu | Kind::IntegerMenu => return self.convert_item(literal),
             Kind::Boolean => literal.as_bool().map(|truth| Value::Int(truth.into())),
@@ -107,7 +107,7 @@ impl Control {
                 self.convert_number(literal).map(Value::Int)
             }
         };
-        value.ok_or_else(|| Misfit::Type(self.refusal(&literal.to_string())))
+        value.ok_or_else(|| ValueError::Type(self.refusal(&literal.to_string())))
     }
 
     fn convert_number(&self, literal: &Literal) -> Option<i64> {
@@ -124,7 +124,7 @@ impl Control {
         literal.as_int().or_else(as_switch)
     }
 
-    fn convert_item(&self, literal: &Literal) -> Result<Value, Misfit> {
+    fn convert_item(&self, literal: &Literal) -> Result<Value, ValueError> {
         let refusal = || self.refusal(&literal.to_string());
         let number = literal.as_int().filter(|_| self.id != Id::PIXEL_FORMAT);
         let label = match (literal, number) {
@@ -135,16 +135,16 @@ impl Control {
             (Literal::Int(_) | Literal::Word(_), Some(index)) => return Ok(Value::Int(index)),
             (Literal::Text(label) | Literal::Word(label), _) => label.as_str(),
             (Literal::Bool(truth), _) => ["off", "on"][usize::from(*truth)],
-            _ => return Err(Misfit::Type(refusal())),
+            _ => return Err(ValueError::Type(refusal())),
         };
         match (self.labelled(label).as_slice(), number) {
             ([item], _) => Ok(Value::Int(item.index.into())),
             ([], Some(index)) if self.kind == Kind::Menu => Ok(Value::Int(index)),
-            ([], _) => Err(Misfit::Range(refusal())),
+            ([], _) => Err(ValueError::Range(refusal())),
             (items, _) => {
                 let fault = format!("{} has several items labelled {}", self.name(), quoted(label));
                 let indexes = crate::text::listed(items.iter().map(|item| item.index));
-                Err(Misfit::Range(
+                Err(ValueError::Range(
                     Fault::new(fault).help(format!("give one of the indexes {indexes}")),
                 ))
             }
@@ -169,7 +169,7 @@ impl Control {
     }
 
     /// `value` as the device will take it: checked against the range, and on a step.
-    fn fit(&self, value: &Value) -> Result<Value, Misfit> {
+    fn fit(&self, value: &Value) -> Result<Value, ValueError> {
         let range = self.range;
         let fitted = match (&self.kind, value) {
             (_, Value::Array(elements)) => {
@@ -183,7 +183,7 @@ impl Control {
             }
             _ => self.is_offered(value).then(|| value.clone()),
         };
-        fitted.ok_or_else(|| Misfit::Range(self.refusal(&self.show_element(value))))
+        fitted.ok_or_else(|| ValueError::Range(self.refusal(&self.show_element(value))))
     }
 
     fn is_offered(&self, value: &Value) -> bool {

@@ -17,7 +17,7 @@ pub mod video;
 use std::collections::BTreeMap;
 
 pub use id::Id;
-pub use interpret::Misfit;
+pub use interpret::ValueError;
 pub use literal::Literal;
 pub use value::Value;
 

@@ -41,6 +41,11 @@ impl Gate {
         names::known_id(self.mode).expect("gates name standard controls")
     }
 
+    /// The first manual value that `mode` offers.
+    pub fn manual_value(&self, mode: &Control) -> Option<Value> {
+        self.manual.iter().copied().map(Value::Int).find(|value| mode.admits(value))
+    }
+
     pub fn blocks(&self, mode: &Value) -> bool {
         mode.as_int().is_some_and(|mode| !self.manual.contains(&mode))
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Id, Literal, Misfit, Range, Value};
+use super::{Id, Literal, Range, Value, ValueError};
 use crate::text::{Fault, listed};
 
 pub const KEYS: [(&str, Id); 4] = [
@@ -41,7 +41,7 @@ impl fmt::Display for Sizes {
 }
 
 /// A device that lists no sizes gets any, and the read-back tells what it made of it.
-pub(super) fn fit_size(offers: &[Sizes], size: &Value) -> Result<Value, Misfit> {
+pub(super) fn fit_size(offers: &[Sizes], size: &Value) -> Result<Value, ValueError> {
     let Value::Area { width, height } = *size else { return Ok(size.clone()) };
     let (width, height) = (i64::from(width), i64::from(height));
     let mut nearest: Vec<_> = offers
@@ -56,7 +56,7 @@ pub(super) fn fit_size(offers: &[Sizes], size: &Value) -> Result<Value, Misfit> 
     Err(not_offered(&format!("a size of {width}x{height}"), nearest))
 }
 
-pub(super) fn fit_rate(offers: &[Range], rate: i64) -> Result<Value, Misfit> {
+pub(super) fn fit_rate(offers: &[Range], rate: i64) -> Result<Value, ValueError> {
     let mut nearest: Vec<_> = offers.iter().map(|offer| offer.nearest(rate)).collect();
     nearest.sort_by_key(|offered| offered.abs_diff(rate));
     match nearest.first() {
@@ -72,9 +72,9 @@ pub(super) fn fit_rate(offers: &[Range], rate: i64) -> Result<Value, Misfit> {
     }
 }
 
-fn not_offered(wanted: &str, nearest: impl Iterator<Item = String>) -> Misfit {
+fn not_offered(wanted: &str, nearest: impl Iterator<Item = String>) -> ValueError {
     let help = format!("the nearest that it offers: {}", listed(nearest.take(NEAREST_SHOWN)));
-    Misfit::Range(Fault::new(format!("the device does not offer {wanted}")).help(help))
+    ValueError::Range(Fault::new(format!("the device does not offer {wanted}")).help(help))
 }
 
 /// Reads `30`, `29.97` or `"30000/1001"` as thousandths of a frame per second.

@@ -20,7 +20,7 @@ pub enum Access {
     Read,
     /// A person writes, and a service that enforces a profile should hear of it.
     Write,
-    /// Waits this long for its turn and then goes ahead, so that no user can hold it up.
+    /// Waits this long for the lock and then goes ahead, so that no user can hold it up.
     Unattended(Duration),
 }
 
@@ -59,7 +59,7 @@ pub struct KernelDevice {
 }
 
 impl KernelDevice {
-    /// Opens the device and waits for its turn, which lasts until it is dropped.
+    /// Opens the device and waits for its lock, which is held until it is dropped.
     pub fn open(identity: &Identity, access: Access) -> std::result::Result<Self, OpenError> {
         let (node, wait) = match access {
             Access::Write => (Node::open(&identity.node)?, LONGEST_QUEUE),
@@ -83,7 +83,7 @@ impl KernelDevice {
     }
 }
 
-/// A handle that someone else opened: it takes no turn and has no vendor controls.
+/// A handle that someone else opened: it takes no lock and has no vendor controls.
 impl From<Node> for KernelDevice {
     fn from(node: Node) -> Self {
         Self { node, video: Video::default(), vendor: VendorControls::default() }

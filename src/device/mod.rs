@@ -4,8 +4,8 @@ mod descriptors;
 pub mod discover;
 mod identity;
 mod kernel;
-mod patient;
-mod recorded;
+mod retry;
+mod snapshot;
 mod vendor;
 mod video;
 
@@ -13,8 +13,8 @@ mod video;
 pub use descriptors::extension_units;
 pub use identity::{Distinction, Identity, NodeKind};
 pub use kernel::{Access, KernelDevice};
-pub use patient::{Backoff, Patient};
-pub use recorded::{Reading, Recording};
+pub use retry::{Backoff, Retrying};
+pub use snapshot::{Reading, Snapshot};
 
 use std::collections::BTreeMap;
 

@@ -21,7 +21,7 @@ mod v4l2ctrl;
 
 use std::sync::Arc;
 
-use crate::device::{Identity, Recording};
+use crate::device::{Identity, Snapshot};
 use crate::profile::{Matcher, Profile, render};
 use crate::snapshot;
 use crate::text::{Fault, Faults, Source, shortened};
@@ -77,7 +77,7 @@ pub struct Imported {
 enum Body {
     /// All that follows `[match]`.
     Tables(String),
-    Snapshot(Box<Recording>),
+    Snapshot(Box<Snapshot>),
 }
 
 /// Finds the format from the content, and reads the file.
@@ -136,8 +136,8 @@ impl Import {
         }
         let [profile] = unnamed.as_mut_slice() else { return false };
         profile.target.matcher = Some(matcher);
-        if let Body::Snapshot(recording) = &mut profile.body {
-            recording.identity = device.clone();
+        if let Body::Snapshot(snapshot) = &mut profile.body {
+            snapshot.identity = device.clone();
         }
         true
     }
@@ -153,7 +153,7 @@ impl Imported {
                 &format!("{}\nTo name the device, {HOW_TO_MATCH}.", hint.unwrap_or_default());
         }
         match &self.body {
-            Body::Snapshot(recording) => snapshot::render(recording, matcher.as_ref(), &comment),
+            Body::Snapshot(snapshot) => snapshot::render(snapshot, matcher.as_ref(), &comment),
             Body::Tables(tables) => {
                 let matcher = matcher.as_ref().map(render::match_table).unwrap_or_default();
                 render::preamble(&comment) + &matcher + tables

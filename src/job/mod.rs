@@ -1,4 +1,4 @@
-//! One device's turn: which profiles and which preset are for it, and the run that follows.
+//! One run on one camera: which profiles and which preset are for it, and how it went.
 
 pub mod preset;
 pub mod unattended;
@@ -6,14 +6,14 @@ pub mod unattended;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::device::{Access, Device, Identity, KernelDevice, Patient};
-use crate::profile::{Library, NO_PRESET, Profile, Selection, Setting, winners};
+use crate::device::{Access, Device, Identity, KernelDevice, Retrying};
+use crate::profile::{NO_PRESET, Profile, ProfileFiles, Selection, Setting, winners};
 use crate::reconcile::{Options, Report, Status, reconcile};
 use crate::text::Fault;
 
 /// The profiles that have a say about one device.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Wanted {
+pub struct CameraProfiles {
     pub selection: Selection,
     /// In a user's run, what the system's own runs read. Its `always` values overrule the user's.
     system: Selection,
@@ -21,10 +21,10 @@ pub struct Wanted {
     pub has_own: bool,
 }
 
-impl Wanted {
-    pub fn select(library: &Library, is_for_device: impl Fn(&Profile) -> bool) -> Self {
+impl CameraProfiles {
+    pub fn select(files: &ProfileFiles, is_for_device: impl Fn(&Profile) -> bool) -> Self {
         let mut wanted = Self::default();
-        for file in &library.files {
+        for file in &files.files {
             let Some(profile) = file.profile.as_ref().ok().filter(|profile| is_for_device(profile))
             else {
                 continue;
@@ -41,9 +41,9 @@ impl Wanted {
     }
 
     /// The profiles whose `[match]` holds for `device` on this machine.
-    pub fn matching(library: &Library, device: &Identity) -> Self {
+    pub fn matching(files: &ProfileFiles, device: &Identity) -> Self {
         let host = crate::system::host_name();
-        Self::select(library, |profile| {
+        Self::select(files, |profile| {
             profile.matcher.as_ref().is_some_and(|m| m.matches(device, &host))
         })
     }
@@ -104,9 +104,9 @@ pub struct Job<'a> {
     pub earlier: &'a [Arc<Profile>],
 }
 
-/// How one device's turn went.
+/// How the run on one camera went.
 #[derive(Clone, Debug, Default)]
-pub struct Turn {
+pub struct CameraReport {
     pub device: Identity,
     /// The profiles that were used.
     pub selection: Selection,
@@ -115,7 +115,7 @@ pub struct Turn {
     pub notes: Vec<String>,
 }
 
-impl Turn {
+impl CameraReport {
     pub fn of(device: &Identity, report: Report) -> Self {
         Self { device: device.clone(), report, ..Self::default() }
     }
@@ -126,9 +126,9 @@ impl Turn {
     }
 }
 
-/// Opens `device` and waits for its turn, or gives the report that says why not.
-pub fn open(device: &Identity, access: Access) -> Result<Patient<KernelDevice>, Box<Report>> {
-    KernelDevice::open(device, access).map(Patient::new).map_err(|error| {
+/// Opens `device` and waits for its lock, or gives the report that says why not.
+pub fn open(device: &Identity, access: Access) -> Result<Retrying<KernelDevice>, Box<Report>> {
+    KernelDevice::open(device, access).map(Retrying::new).map_err(|error| {
         let mut report = Box::<Report>::default();
         let faults =
             if error.is_out_of_reach() { &mut report.faults } else { &mut report.failures };
@@ -139,7 +139,12 @@ pub fn open(device: &Identity, access: Access) -> Result<Patient<KernelDevice>, 
 
 impl Job<'_> {
     /// Call it with the device open, so that the preset is the one chosen by the run before.
-    pub fn run(&self, identity: &Identity, device: &mut impl Device, wanted: &Wanted) -> Turn {
+    pub fn run(
+        &self,
+        identity: &Identity,
+        device: &mut impl Device,
+        wanted: &CameraProfiles,
+    ) -> CameraReport {
         let preset = match self.preset {
             Some(NO_PRESET) => None,
             Some(name) if wanted.selection.preset_names().contains(name) => Some(name.to_owned()),
@@ -166,7 +171,7 @@ impl Job<'_> {
             withdrawn.append(&mut report.faults);
             if bad.is_empty() || !self.options.keep_going {
                 report.faults = withdrawn;
-                return Turn {
+                return CameraReport {
                     device: identity.clone(),
                     selection: wanted.selection,
                     preset,
@@ -178,13 +183,13 @@ impl Job<'_> {
     }
 }
 
-/// Runs `turn` for all devices at once, since each spends its time waiting for its camera.
-pub fn for_each<T: Sync, R: Send>(devices: &[T], turn: impl Fn(&T) -> R + Sync) -> Vec<R> {
+/// Calls `run` for all devices at once, since each spends its time waiting for its camera.
+pub fn for_each<T: Sync, R: Send>(devices: &[T], run: impl Fn(&T) -> R + Sync) -> Vec<R> {
     if let [only] = devices {
-        return vec![turn(only)];
+        return vec![run(only)];
     }
     std::thread::scope(|scope| {
-        let threads: Vec<_> = devices.iter().map(|device| scope.spawn(|| turn(device))).collect();
+        let threads: Vec<_> = devices.iter().map(|device| scope.spawn(|| run(device))).collect();
         threads
             .into_iter()
             .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
@@ -192,6 +197,6 @@ pub fn for_each<T: Sync, R: Send>(devices: &[T], turn: impl Fn(&T) -> R + Sync) 
     })
 }
 
-pub fn worst<'a>(turns: impl IntoIterator<Item = &'a Turn>) -> Status {
-    turns.into_iter().map(|turn| turn.report.status()).max().unwrap_or_default()
+pub fn worst<'a>(runs: impl IntoIterator<Item = &'a CameraReport>) -> Status {
+    runs.into_iter().map(|run| run.report.status()).max().unwrap_or_default()
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Job, Turn, Wanted};
+use super::{CameraProfiles, CameraReport, Job};
 use crate::device::{Access, Identity};
 use crate::profile::{Profile, Reapply};
 use crate::reconcile::{Item, Options, Status, Writes};
@@ -64,31 +64,31 @@ impl fmt::Display for Trigger {
 /// Gives `device` what is wanted, and logs one line about it.
 pub fn run(
     device: &Identity,
-    wanted: &Wanted,
+    wanted: &CameraProfiles,
     trigger: Trigger,
     is_in_use: bool,
     earlier: &[Arc<Profile>],
-) -> Turn {
+) -> CameraReport {
     let leave_video = is_in_use || matches!(trigger, Trigger::Stream | Trigger::Drift);
     let job = Job { options: trigger.options(), preset: None, leave_video, earlier };
-    let turn = match super::open(device, Access::Unattended(trigger.longest_wait())) {
+    let run = match super::open(device, Access::Unattended(trigger.longest_wait())) {
         Ok(mut open) => job.run(device, &mut open, wanted),
-        Err(report) => Turn::of(device, *report),
+        Err(report) => CameraReport::of(device, *report),
     };
-    let has_written = turn.report.items.iter().any(|item| item.is_touched);
+    let has_written = run.report.items.iter().any(|item| item.is_touched);
     if trigger != Trigger::Drift || has_written {
         let severity =
-            if turn.report.status() == Status::AsWanted { Severity::Info } else { Severity::Error };
-        log::write(severity, format_args!("{device}: {trigger}: {}", summary(&turn)));
+            if run.report.status() == Status::AsWanted { Severity::Info } else { Severity::Error };
+        log::write(severity, format_args!("{device}: {trigger}: {}", summary(&run)));
     }
     if trigger != Trigger::Drift && has_written {
-        tell_users(device);
+        notify_users(device);
     }
-    turn
+    run
 }
 
-fn summary(turn: &Turn) -> String {
-    let report = &turn.report;
+fn summary(run: &CameraReport) -> String {
+    let report = &run.report;
     let change = |item: &Item| {
         let after = item.after.as_ref().map_or_else(
             || format!("{} (unverified)", item.show_wanted()),
@@ -103,14 +103,14 @@ fn summary(turn: &Turn) -> String {
     let parts = [
         (!errors.is_empty()).then(|| format!("failed: {}", listed(&errors))),
         Some(format!("wrote {}", count(written, "control"))),
-        turn.preset.as_ref().map(|name| format!("preset {name}")),
+        run.preset.as_ref().map(|name| format!("preset {name}")),
         Some(if changes.is_empty() {
             "none was seen to differ".into()
         } else {
             format!("changed {}", listed(changes))
         }),
     ];
-    parts.into_iter().flatten().chain(turn.notes.iter().cloned()).collect::<Vec<_>>().join("; ")
+    parts.into_iter().flatten().chain(run.notes.iter().cloned()).collect::<Vec<_>>().join("; ")
 }
 
 /// The file that root replaces after each of its runs on `device`.
@@ -119,7 +119,7 @@ pub fn stamp(device: &Identity) -> PathBuf {
 }
 
 /// Has each user's service write its values for `device` again.
-pub fn tell_users(device: &Identity) {
+pub fn notify_users(device: &Identity) {
     if system::is_root() {
         let told = folders::create(Path::new(folders::SYSTEM_RUNS))
             .and_then(|()| install_file(&stamp(device), b"", 0o644));

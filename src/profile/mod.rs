@@ -1,7 +1,7 @@
 //! Profiles: how they are read, matched, layered and written. Nothing here talks to a device.
 
 pub mod edit;
-mod library;
+mod installed;
 mod matcher;
 mod merge;
 mod parse;
@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use library::{Folder, Library};
+pub use installed::{Folder, ProfileFiles};
 pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};

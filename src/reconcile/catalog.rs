@@ -15,7 +15,7 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    pub fn survey(device: &mut impl Device, settings: &[Setting]) -> Result<Self> {
+    pub fn query(device: &mut impl Device, settings: &[Setting]) -> Result<Self> {
         let (mut catalog, mut assuming) = (Self::default(), State::new());
         let settings = winners(settings);
         for (setting, id) in settings.iter().filter_map(|s| Some((s, s.key.usual_id()?))) {

@@ -1,25 +1,38 @@
 //! The one path from wanted values to a device that holds them.
 //!
-//! `catalog` asks the device what it has. `resolve` and `plan` decide, with no I/O. `run` takes
-//! the plan through its stages with `write`, `verify` and `undo`, and `report` tells of it.
+//! ```text
+//! settings ─ resolve ─ Desired ─┐
+//!                               ├─ plan ─ Plan ─ execute ─ Results ─ verify ─ Report
+//! device ─── observe ─ Observed ┘
+//! ```
+//!
+//! `observe` and `execute` do the I/O and decide nothing. The rest are pure functions.
 
 mod catalog;
+mod desired;
+mod execute;
+mod observe;
 mod plan;
 mod report;
-mod resolve;
-mod run;
+mod results;
 #[cfg(test)]
 mod tests;
-mod undo;
 mod verify;
-mod write;
 
 use std::time::Duration;
 
-pub use report::{Item, Outcome, Report, Status};
-pub use resolve::action_fault;
+pub use desired::action_fault;
+pub use plan::Skip;
+pub use report::{Failure, Item, Outcome, Report, Status};
 
-use crate::device::Device;
+use self::catalog::Catalog;
+use self::desired::{Desired, resolve};
+use self::execute::execute;
+use self::observe::{Observed, observe, observe_after, read_back};
+use self::plan::{Plan, plan};
+use self::results::Results;
+use self::verify::{Ending, verify};
+use crate::device::{Device, Result};
 use crate::profile::{Reapply, Setting};
 
 /// Which of the wanted values are written.
@@ -43,7 +56,7 @@ pub struct Options {
     pub reapply: Reapply,
     pub allow_actions: bool,
     /// Treat an inactive control as if the settings had turned its automatic mode on.
-    pub pass_over_inactive: bool,
+    pub skip_inactive: bool,
     /// How long a motor may stand short of its place before it counts as not having arrived.
     pub motor_time: Duration,
 }
@@ -56,7 +69,7 @@ impl Default for Options {
             keep_going: false,
             reapply: Reapply::OnPlug,
             allow_actions: false,
-            pass_over_inactive: false,
+            skip_inactive: false,
             motor_time: Duration::from_secs(3),
         }
     }
@@ -64,5 +77,62 @@ impl Default for Options {
 
 /// Gives `device` the `settings`, of which the later ones win.
 pub fn reconcile(device: &mut impl Device, settings: &[Setting], options: Options) -> Report {
-    run::Run::new(device, options).through(settings)
+    let start = Catalog::query(device, settings).and_then(|catalog| {
+        let desired = resolve(settings, &catalog, options);
+        Ok((observe(device, catalog, &desired)?, desired))
+    });
+    let (before, desired) = match start {
+        Ok(start) => start,
+        Err(error) => return Report { is_dry_run: options.dry_run, ..verify::unreached(&error) },
+    };
+    let (plan, results, written) = converge(device, &desired, &before, options);
+    let ending = written.and_then(|()| finish(device, &before, &plan, &results, options));
+    Report { is_dry_run: options.dry_run, ..verify(&desired, &before, &plan, &results, ending) }
+}
+
+/// Executes one step and plans the rest anew, since a step can change what the device offers.
+/// Gives the last plan. The error is that of a device which can be asked nothing more.
+fn converge(
+    device: &mut impl Device,
+    desired: &Desired,
+    before: &Observed,
+    options: Options,
+) -> (Plan, Results, Result<()>) {
+    let (mut observed, mut results) = (before.clone(), Results::default());
+    loop {
+        let plan = plan(desired, &observed, &results, options);
+        let Some(step) = plan.steps.first().filter(|_| !options.dry_run) else {
+            return (plan, results, Ok(()));
+        };
+        let (executed, reached) = execute(device, step);
+        let after = reached.and_then(|()| observe_after(device, observed, desired, &executed));
+        results.steps.push(executed);
+        match after {
+            Ok(after) => observed = after,
+            Err(error) => return (plan, results, Err(error)),
+        }
+    }
+}
+
+/// Rolls back a run that was aborted, and reads what the device holds in the end.
+fn finish(
+    device: &mut impl Device,
+    before: &Observed,
+    plan: &Plan,
+    results: &Results,
+    options: Options,
+) -> Result<Ending> {
+    if results.steps.is_empty() {
+        return Ok(Ending::NothingWritten);
+    }
+    if !plan.is_aborted {
+        let expected = verify::expectations(plan, results);
+        return read_back(device, &expected, options.motor_time).map(Ending::ReadBack);
+    }
+    let rollback = plan::rollback(plan, before, results);
+    for step in &rollback.steps {
+        // Refusals are not news here: the read that follows is the judge.
+        execute(device, step).1?;
+    }
+    read_back(device, &rollback.expected, options.motor_time).map(Ending::RolledBack)
 }

@@ -1,5 +1,6 @@
 //! What a run found and did.
 
+use super::Skip;
 use crate::control::{Control, Value};
 use crate::device::Error;
 use crate::profile::{Key, Setting};
@@ -14,56 +15,35 @@ pub enum Status {
     BadInput = 2,
 }
 
+/// What came of one wanted value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Outcome {
     /// It held the value already.
     Unchanged,
-    /// It is to be written, and so far is not.
+    /// The run ended before it was written, as a dry run does.
     Pending,
-    /// It cannot be read, and the run was not one that writes such.
-    Unknown,
     /// It was written and read back.
     Written,
     /// It was written, and nothing confirms it.
     Sent,
-    /// The settings themselves make it inactive.
-    PassedOver(Fault),
-    /// A stream holds the device to its present value.
-    Kept,
-    /// A mode that the settings leave out makes it inactive.
-    Blocked(Fault),
-    /// The value is not one that the control takes.
-    Invalid(Fault),
+    /// It was written, and then the run was rolled back.
+    Undone,
+    Skipped(Skip),
+    Failed(Failure),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Failure {
     Refused(Error),
+    /// A stream holds the device to its present value.
+    Streaming,
     /// The write was accepted, and the device holds something else.
     NotHeld,
     /// The read that should confirm it failed.
     Unverified(Error),
-    /// It was written, and then the run was rolled back.
-    Undone,
 }
 
-impl Outcome {
-    pub fn word(&self) -> &'static str {
-        match self {
-            Self::Unchanged => "unchanged",
-            Self::Pending => "pending",
-            Self::Unknown => "unknown",
-            Self::Written => "written",
-            Self::Sent => "sent",
-            Self::PassedOver(_) => "passed-over",
-            Self::Kept => "kept",
-            Self::Blocked(_) => "blocked",
-            Self::Invalid(_) => "invalid",
-            Self::Refused(_) => "refused",
-            Self::NotHeld => "not-held",
-            Self::Unverified(_) => "unverified",
-            Self::Undone => "undone",
-        }
-    }
-}
-
-/// One control's way through a run.
+/// One control's line in a report.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Item {
     pub setting: Setting,
@@ -77,35 +57,12 @@ pub struct Item {
     /// Whether it was part of any write, even of one that failed.
     pub is_touched: bool,
     /// A warning about the wanted value.
-    pub remark: Option<Fault>,
+    pub warning: Option<Fault>,
 }
 
 impl Item {
-    pub fn new(setting: Setting, control: Control) -> Self {
-        let outcome = Outcome::Pending;
-        Self {
-            setting,
-            control,
-            before: None,
-            wanted: None,
-            after: None,
-            outcome,
-            is_touched: false,
-            remark: None,
-        }
-    }
-
-    pub(super) fn is_open(&self) -> bool {
-        use Outcome::{PassedOver, Pending, Unchanged, Unknown};
-        matches!(self.outcome, Pending | Unchanged | Unknown | PassedOver(_))
-    }
-
-    /// The value that it has or is about to get, if all goes well.
-    pub fn expected(&self) -> Option<&Value> {
-        use Outcome::{Pending, Sent, Unchanged, Written};
-        self.wanted
-            .as_ref()
-            .filter(|_| matches!(self.outcome, Pending | Unchanged | Sent | Written))
+    pub fn is_invalid(&self) -> bool {
+        matches!(self.outcome, Outcome::Skipped(Skip::Invalid(_)))
     }
 
     /// Whether the device was found without the wanted value, as far as it could tell.
@@ -118,7 +75,7 @@ impl Item {
         match (&self.after, &self.outcome) {
             (_, Outcome::Sent) => true,
             (Some(after), _) => Some(after) != self.before.as_ref(),
-            (None, Outcome::Written | Outcome::Unverified(_)) => true,
+            (None, Outcome::Written | Outcome::Failed(Failure::Unverified(_))) => true,
             (None, _) => false,
         }
     }
@@ -137,21 +94,24 @@ impl Item {
         let (name, wanted) = (self.control.name(), self.show_wanted());
         let held = self.show(self.after.as_ref().or(self.before.as_ref()));
         let fault = match &self.outcome {
-            Outcome::Invalid(fault) => return Some(self.setting.blame_value(fault.clone())),
-            Outcome::Blocked(fault) => fault.clone(),
-            Outcome::Refused(error) => {
+            Outcome::Skipped(Skip::Invalid(fault)) => {
+                return Some(self.setting.blame_value(fault.clone()));
+            }
+            Outcome::Skipped(Skip::Blocked(fault)) => fault.clone(),
+            Outcome::Skipped(Skip::Unavailable(error))
+            | Outcome::Failed(Failure::Refused(error)) => {
                 Fault::new(format!("cannot set {name} to {wanted}: {error}"))
             }
-            Outcome::NotHeld if self.is_touched => {
+            Outcome::Failed(Failure::NotHeld) if self.is_touched => {
                 Fault::new(format!("the device accepted {name} = {wanted} but holds {held}"))
             }
-            Outcome::NotHeld => {
+            Outcome::Failed(Failure::NotHeld) => {
                 Fault::new(format!("another write moved {name} from {wanted} to {held}"))
             }
-            Outcome::Unverified(error) => {
+            Outcome::Failed(Failure::Unverified(error)) => {
                 Fault::new(format!("cannot confirm that {name} is {wanted}: {error}"))
             }
-            Outcome::Kept => Fault::new(format!(
+            Outcome::Failed(Failure::Streaming) => Fault::new(format!(
                 "the device is streaming, so its {name} stays {held}, not {wanted}"
             ))
             .help("apply again when the stream has ended"),
@@ -164,8 +124,10 @@ impl Item {
     pub fn note(&self) -> Option<String> {
         let name = self.control.name();
         match &self.outcome {
-            Outcome::PassedOver(why) => Some(format!("{}, so it is passed over", why.message)),
-            Outcome::Unknown => {
+            Outcome::Skipped(Skip::Inactive(why)) => {
+                Some(format!("{}, so it is passed over", why.message))
+            }
+            Outcome::Skipped(Skip::Unknown) => {
                 Some(format!("{name} cannot be read, so only a forced run writes it (--force)"))
             }
             _ => None,
@@ -192,28 +154,11 @@ impl Report {
         Self { failures: vec![Fault::new(error.to_string())], ..Self::default() }
     }
 
-    /// Tells how far a run got that `error` ended.
-    pub(super) fn broken_off(&self, error: &Error) -> Fault {
-        let names = |is_named: fn(&&Item) -> bool| {
-            let names: Vec<_> =
-                self.items.iter().filter(is_named).map(|item| item.control.name()).collect();
-            names.join(", ")
-        };
-        let touched = names(|item| item.is_touched);
-        let left = names(|item| !item.is_touched && item.outcome == Outcome::Pending);
-        Fault::new(match (touched.is_empty(), left.is_empty()) {
-            (true, _) => format!("{error}; nothing was written"),
-            (_, true) => format!("{error}; in doubt: {touched}"),
-            _ => format!("{error}; in doubt: {touched}; not written: {left}"),
-        })
-    }
-
     pub fn status(&self) -> Status {
-        let is_invalid = |item: &Item| matches!(item.outcome, Outcome::Invalid(_));
         let is_off = |item: &Item| {
             item.error().is_some() || (item.outcome == Outcome::Pending && item.differs())
         };
-        if !self.faults.is_empty() || self.items.iter().any(is_invalid) {
+        if !self.faults.is_empty() || self.items.iter().any(Item::is_invalid) {
             Status::BadInput
         } else if !self.failures.is_empty() || self.items.iter().any(is_off) {
             Status::Differs
@@ -249,7 +194,7 @@ impl Report {
     pub fn warnings(&self) -> Vec<Fault> {
         self.items
             .iter()
-            .filter_map(|item| Some(item.setting.blame_value(item.remark.clone()?)))
+            .filter_map(|item| Some(item.setting.blame_value(item.warning.clone()?)))
             .collect()
     }
 

@@ -1,57 +1,149 @@
-//! Reads back what was written.
+//! Judges a run by its plan, the driver's answers, and what the device holds in the end. Pure.
 
-use std::collections::BTreeMap;
-use std::time::Duration;
+use super::desired::Desired;
+use super::observe::{Expectation, Observed, Readings};
+use super::plan::{Action, Decision, Plan, Reason, Skip};
+use super::results::Results;
+use super::{Failure, Item, Outcome, Report, Status};
+use crate::control::Value;
+use crate::device::{Error, Result};
+use crate::text::{Fault, Faults};
 
-use super::{Item, Outcome};
-use crate::control::{Control, Id, Value};
-use crate::device::{Backoff, Device, Result};
-
-/// Settles the outcome of every item. Those that looked equal are read too: a write may move them.
-pub fn confirm(device: &mut impl Device, items: &mut [Item], motor_time: Duration) -> Result<()> {
-    let is_checked = |item: &Item| {
-        !item.control.is_action()
-            && (item.expected().is_some() || matches!(item.outcome, Outcome::Refused(_)))
-    };
-    let expectations: Vec<_> = items
-        .iter()
-        .filter(|item| is_checked(item))
-        .map(|item| (&item.control, item.expected()))
-        .collect();
-    let mut held = read_settled(device, &expectations, motor_time)?;
-    for item in items {
-        let Some(read) = held.remove(&item.control.id) else { continue };
-        item.after = read.clone().ok();
-        item.outcome = match (read, item.expected()) {
-            (_, None) => continue,
-            (Err(error), _) => Outcome::Unverified(error),
-            (Ok(value), Some(wanted)) if value != *wanted => Outcome::NotHeld,
-            (Ok(_), _) if item.is_touched => Outcome::Written,
-            (Ok(_), _) => Outcome::Unchanged,
-        };
-    }
-    Ok(())
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    NothingWritten,
+    ReadBack(Readings),
+    RolledBack(Readings),
 }
 
-/// Reads the controls, and the motors among them again until they are where they are expected.
-pub fn read_settled(
-    device: &mut impl Device,
-    expectations: &[(&Control, Option<&Value>)],
-    motor_time: Duration,
-) -> Result<BTreeMap<Id, Result<Value>>> {
-    let mut held =
-        device.read_each(&expectations.iter().map(|(control, _)| *control).collect::<Vec<_>>())?;
-    let mut backoff = Backoff::within(motor_time);
-    loop {
-        let is_moving = |(control, expected): &&(&Control, Option<&Value>)| {
-            let place = held.get(&control.id).and_then(|read| read.as_ref().ok());
-            control.id.is_motor() && expected.is_some() && place.is_some() && place != *expected
-        };
-        let moving: Vec<_> =
-            expectations.iter().filter(is_moving).map(|(control, _)| *control).collect();
-        if moving.is_empty() || !backoff.pause() {
-            return Ok(held);
+/// What to read back. Controls that looked equal are among them, since a write may move them.
+pub fn expectations(plan: &Plan, results: &Results) -> Vec<Expectation> {
+    let expectation = |decision: &Decision| match outcome_of_writes(decision, results) {
+        Outcome::Unchanged | Outcome::Sent => Some(decision.wanted.clone()),
+        Outcome::Failed(Failure::Refused(_)) => Some(None),
+        _ => None,
+    };
+    let settings = plan.decisions.iter().filter(|decision| !decision.control.is_action());
+    settings.filter_map(|d| Some((d.control.clone(), expectation(d)?))).collect()
+}
+
+/// The error is that of a device which could be asked nothing more.
+pub fn verify(
+    desired: &Desired,
+    before: &Observed,
+    plan: &Plan,
+    results: &Results,
+    ending: Result<Ending>,
+) -> Report {
+    let item = |decision: &Decision| Item {
+        setting: decision.setting.clone(),
+        control: decision.control.clone(),
+        before: before.values.get(&decision.control.id).cloned(),
+        wanted: decision.wanted.clone(),
+        after: None,
+        outcome: outcome_of_writes(decision, results),
+        is_touched: results.touches(decision.control.id),
+        warning: decision.warning.clone(),
+    };
+    let mut report = Report {
+        items: plan.decisions.iter().map(item).collect(),
+        faults: desired.faults.clone(),
+        failures: desired.failures.clone(),
+        skipped: desired.skipped.clone(),
+        ..Report::default()
+    };
+    match ending {
+        Ok(Ending::NothingWritten) if plan.is_aborted && report.status() == Status::BadInput => {
+            return only_errors(report);
         }
-        held.extend(device.read_each(&moving)?);
+        Ok(Ending::NothingWritten) => {}
+        Ok(Ending::ReadBack(mut readings)) => {
+            for item in &mut report.items {
+                if let Some(read) = readings.remove(&item.control.id) {
+                    (item.outcome, item.after) = (confirmed(item, &read), read.ok());
+                }
+            }
+        }
+        Ok(Ending::RolledBack(mut readings)) => {
+            let undo = |item: &mut Item| undo(item, readings.remove(&item.control.id));
+            report.unrestored = Some(report.items.iter_mut().filter_map(undo).collect());
+        }
+        Err(error) => report.failures.push(broken_off(&report.items, &error)),
     }
+    report
+}
+
+/// The report on a device that was lost before anything was planned.
+pub fn unreached(error: &Error) -> Report {
+    Report { failures: vec![broken_off(&[], error)], ..Report::default() }
+}
+
+/// How things stand before anything is read back.
+fn outcome_of_writes(decision: &Decision, results: &Results) -> Outcome {
+    let id = decision.control.id;
+    match (&decision.action, results.standing(id)) {
+        (Action::Keep, _) => Outcome::Unchanged,
+        (Action::Skip(skip), _) => Outcome::Skipped(skip.clone()),
+        (_, Some(attempt)) => match (attempt.refusal(), attempt.failure()) {
+            (None, _) => Outcome::Sent,
+            (Some(_), None) => Outcome::Unchanged,
+            (_, Some(Error::Streaming)) => Outcome::Failed(Failure::Streaming),
+            (_, Some(error)) => Outcome::Failed(Failure::Refused(error.clone())),
+        },
+        // A precaution is no difference, so a dry run does not list it.
+        (Action::Write(Reason::AfterMode), None) if !results.touches(id) => {
+            match decision.control.is_readable() {
+                true => Outcome::Unchanged,
+                false => Outcome::Skipped(Skip::Unknown),
+            }
+        }
+        (_, None) => Outcome::Pending,
+    }
+}
+
+fn confirmed(item: &Item, read: &Result<Value>) -> Outcome {
+    match (&item.outcome, read) {
+        (Outcome::Failed(_), _) => item.outcome.clone(),
+        (_, Err(error)) => Outcome::Failed(Failure::Unverified(error.clone())),
+        (_, Ok(held)) if Some(held) != item.wanted.as_ref() => Outcome::Failed(Failure::NotHeld),
+        (Outcome::Sent, Ok(_)) => Outcome::Written,
+        (_, Ok(_)) => Outcome::Unchanged,
+    }
+}
+
+/// Takes in what was read after the rollback, and says so if the item is not as it was.
+fn undo(item: &mut Item, read: Option<Result<Value>>) -> Option<String> {
+    let name = item.control.name();
+    let was_sent = item.is_touched && matches!(item.outcome, Outcome::Sent | Outcome::Pending);
+    if was_sent && item.before.is_none() {
+        return Some(format!("{name} has no known earlier value"));
+    }
+    if was_sent {
+        item.outcome = Outcome::Undone;
+    }
+    item.after = read?.ok();
+    let (is, was) = (item.show(item.after.as_ref()), item.show(item.before.as_ref()));
+    (item.after != item.before).then(|| format!("{name} is {is} and was {was}"))
+}
+
+/// For settings that are rejected whole, what would have been written is of no interest.
+fn only_errors(mut report: Report) -> Report {
+    let invalid: Vec<_> = report.items.extract_if(.., |item| item.is_invalid()).collect();
+    report.items.retain(|item| item.error().is_some());
+    report.faults.extend(invalid.iter().filter_map(Item::error));
+    Report { faults: Faults(report.faults).sorted().0, ..report }
+}
+
+/// Says how far a run got that `error` ended.
+fn broken_off(items: &[Item], error: &Error) -> Fault {
+    let names = |is_named: fn(&&Item) -> bool| {
+        items.iter().filter(is_named).map(|item| item.control.name()).collect::<Vec<_>>().join(", ")
+    };
+    let touched = names(|item| item.is_touched);
+    let left = names(|item| !item.is_touched && item.outcome == Outcome::Pending);
+    Fault::new(match (touched.is_empty(), left.is_empty()) {
+        (true, _) => format!("{error}; nothing was written"),
+        (_, true) => format!("{error}; in doubt: {touched}"),
+        _ => format!("{error}; in doubt: {touched}; not written: {left}"),
+    })
 }

@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value};
-use crate::device::{Identity, Reading, Recording};
+use crate::device::{Identity, Reading, Snapshot};
 use crate::limits;
 use crate::profile::render::{self, Line};
 use crate::profile::{MatchKey, Profile};
@@ -53,8 +53,8 @@ struct Entry {
     value: Option<Literal>,
 }
 
-pub(super) fn render(recording: &Recording) -> String {
-    let device = &recording.identity;
+pub(super) fn render(snapshot: &Snapshot) -> String {
+    let device = &snapshot.identity;
     let keys = MatchKey::ALL.into_iter().filter_map(|key| Some((key.name(), key.of(device)?)));
     let others =
         [("node_name", Some(device.node_name.clone())), ("product", device.product.clone())];
@@ -66,13 +66,13 @@ pub(super) fn render(recording: &Recording) -> String {
     let identity: Vec<_> = keys.chain(others).map(line).collect();
 
     let mut taken = std::collections::BTreeSet::new();
-    let entries = super::keys(recording).map(|(reading, key)| {
+    let entries = super::keys(snapshot).map(|(reading, key)| {
         let key = if taken.insert(key.clone()) { key } else { reading.control.id.to_string() };
         Line::new(key, entry(reading))
     });
     let mut text = render::table(&["captured", "device"], &identity);
     text += &render::table(&["captured", "controls"], &entries.collect::<Vec<_>>());
-    let failures = recording
+    let failures = snapshot
         .failed
         .iter()
         .map(|(id, error)| printable(&format!("# control {id} failed: {error}")));
@@ -105,12 +105,12 @@ fn entry(Reading { control, value }: &Reading) -> String {
     format!("{{ {} }}", fields.join(", "))
 }
 
-pub fn read(path: &Path) -> Result<Recording, Faults> {
+pub fn read(path: &Path) -> Result<Snapshot, Faults> {
     parse(&Profile::read(path)?)
 }
 
 /// The device as `snapshot` recorded it.
-pub fn parse(snapshot: &Profile) -> Result<Recording, Faults> {
+pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
     let source: &Arc<Source> = &snapshot.source;
     if !snapshot.is_snapshot {
         let fault = Fault::new(format!(
@@ -146,7 +146,7 @@ pub fn parse(snapshot: &Profile) -> Result<Recording, Faults> {
         let damaged = |why| Fault::new(format!("[captured] is damaged: {why}")).at(&place);
         readings.extend(faults.keep(reading.map_err(damaged)));
     }
-    faults.or(Recording {
+    faults.or(Snapshot {
         identity: Identity { node: source.path.clone(), ..captured.device },
         readings,
         failed: Vec::new(),
@@ -208,9 +208,7 @@ impl Entry {
         };
         let convert = |literal: Option<Literal>| -> Result<Option<Value>, String> {
             literal
-                .map(|literal| {
-                    plain.convert(&literal).map_err(|misfit| misfit.into_fault().message)
-                })
+                .map(|literal| plain.convert(&literal).map_err(|error| error.into_fault().message))
                 .transpose()
         };
         control.default = convert(self.default)?;

@@ -9,27 +9,27 @@ pub use captured::{parse, read};
 pub use save::{Saving, save};
 
 use crate::control::{Control, Id, Kind, Value, names};
-use crate::device::{Reading, Recording};
+use crate::device::{Reading, Snapshot};
 use crate::profile::render::{self, Line};
 use crate::profile::{Key, Matcher};
 
 /// A snapshot. It holds no time and no node name, so the same state gives the same bytes.
-pub fn render(recording: &Recording, matcher: Option<&Matcher>, comment: &str) -> String {
-    let (input, controls) = lines(recording);
+pub fn render(snapshot: &Snapshot, matcher: Option<&Matcher>, comment: &str) -> String {
+    let (input, controls) = lines(snapshot);
     let mut text = render::preamble(comment);
     text.extend(matcher.map(render::match_table));
     text.extend(input.map(|(_, line)| render::table(&["video"], &[line])));
     let controls: Vec<_> = controls.into_iter().map(|(_, line)| line).collect();
-    text + &render::table(&["controls"], &controls) + &captured::render(recording)
+    text + &render::table(&["controls"], &controls) + &captured::render(snapshot)
 }
 
 type Lines<'a> = Vec<(&'a Reading, Line)>;
 
 /// The line for the input, where there is a choice of one, and those for the controls.
-fn lines(recording: &Recording) -> (Option<(&Reading, Line)>, Lines<'_>) {
+fn lines(snapshot: &Snapshot) -> (Option<(&Reading, Line)>, Lines<'_>) {
     let line = |(reading, key): (&Reading, String)| {
         let (control, value) = (&reading.control, reading.value.as_ref()?);
-        let obstacle = obstacle(recording, control, value);
+        let obstacle = obstacle(snapshot, control, value);
         let note = obstacle.map_or_else(|| note(control), |why| format!("not restored: {why}"));
         Some(Line {
             key,
@@ -38,19 +38,19 @@ fn lines(recording: &Recording) -> (Option<(&Reading, Line)>, Lines<'_>) {
             is_commented_out: obstacle.is_some(),
         })
     };
-    let all = keys(recording).filter_map(|(reading, key)| Some((reading, line((reading, key))?)));
+    let all = keys(snapshot).filter_map(|(reading, key)| Some((reading, line((reading, key))?)));
     let (input, controls): (Lines<'_>, _) =
         all.partition(|(reading, _)| reading.control.id == Id::INPUT);
     (input.into_iter().find(|(reading, _)| reading.control.menu.len() > 1), controls)
 }
 
 /// The key by which a profile finds each control: its name, or its id if the name will not do.
-pub fn keys(recording: &Recording) -> impl Iterator<Item = (&Reading, String)> {
+pub fn keys(snapshot: &Snapshot) -> impl Iterator<Item = (&Reading, String)> {
     let mut namesakes = BTreeMap::<_, usize>::new();
-    for reading in recording.readings.iter().filter(|reading| reading.control.id != Id::INPUT) {
+    for reading in snapshot.readings.iter().filter(|reading| reading.control.id != Id::INPUT) {
         *namesakes.entry(names::canonical(&reading.control.label)).or_default() += 1;
     }
-    recording.readings.iter().map(move |reading| {
+    snapshot.readings.iter().map(move |reading| {
         let (id, name) = (reading.control.id, reading.control.name());
         let will_do = matches!(Key::parse(&name), Some(Key::Name(name))
             if namesakes.get(&name) == Some(&1) && name != "reapply" && name != "missing");
@@ -59,13 +59,13 @@ pub fn keys(recording: &Recording) -> impl Iterator<Item = (&Reading, String)> {
 }
 
 /// Why `value` is not one to write back, if it is not.
-pub fn obstacle(recording: &Recording, control: &Control, value: &Value) -> Option<&'static str> {
+pub fn obstacle(snapshot: &Snapshot, control: &Control, value: &Value) -> Option<&'static str> {
     let is_ambiguous = || {
         let namesake = |other: &&Reading| other.control.label == control.label;
         control.id.class() == Id::UNNUMBERED_CLASS
-            && recording.readings.iter().filter(namesake).count() > 1
+            && snapshot.readings.iter().filter(namesake).count() > 1
     };
-    (recording.is_inactive(control).then_some("inactive in this mode"))
+    (snapshot.is_inactive(control).then_some("inactive in this mode"))
         .or(control.why_not_state())
         .or_else(|| (!control.admits(value)).then_some("outside its own range"))
         .or_else(|| is_ambiguous().then_some("its name is not unique, and its id is not known"))

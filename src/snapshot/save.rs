@@ -2,7 +2,7 @@
 
 use super::{lines, note};
 use crate::control::{Control, Id, names};
-use crate::device::{Reading, Recording};
+use crate::device::{Reading, Snapshot};
 use crate::profile::edit::{self, Changes};
 use crate::profile::render::{self, Line};
 use crate::profile::{Key, Matcher, Profile, Setting};
@@ -19,10 +19,10 @@ pub struct Saving<'a> {
 
 /// The new text of the profile, and the controls that were saved in it.
 pub fn save<'a>(
-    recording: &'a Recording,
+    snapshot: &'a Snapshot,
     saving: Saving<'_>,
 ) -> Result<(String, Vec<&'a Reading>), Fault> {
-    let (input, mut controls) = lines(recording);
+    let (input, mut controls) = lines(snapshot);
     controls.retain(|(reading, line)| {
         let is_wanted = !saving.only_changed || reading.value != reading.control.default;
         is_wanted && !line.is_commented_out
@@ -46,8 +46,8 @@ pub fn save<'a>(
         None => old.settings.iter().partition(|setting| setting.is_video()),
     };
     let tables = [
-        (vec!["video"], changes(recording, &old_input, &input)),
-        (path, changes(recording, &old_controls, &controls)),
+        (vec!["video"], changes(snapshot, &old_input, &input)),
+        (path, changes(snapshot, &old_controls, &controls)),
     ];
     let mut text = edit::apply(old, &tables)?;
     text.extend(old.matcher.is_none().then(|| render::match_table(saving.matcher)));
@@ -55,7 +55,7 @@ pub fn save<'a>(
 }
 
 /// Lines about what this device lacks or cannot tell, such as write-only controls, stay as they are.
-fn changes(recording: &Recording, old: &[&Setting], new: &[(&Reading, Line)]) -> Changes {
+fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> Changes {
     let is_about = |setting: &Setting, control: &Control| match &setting.key {
         Key::Id(id) => *id == control.id,
         Key::Name(name) => control.id != Id::INPUT && *name == names::canonical(&control.label),
@@ -65,14 +65,14 @@ fn changes(recording: &Recording, old: &[&Setting], new: &[(&Reading, Line)]) ->
         old.iter().filter_map(|setting| Some((setting, setting.origin.as_ref()?)))
     {
         let mut readings =
-            recording.readings.iter().filter(|reading| is_about(setting, &reading.control));
+            snapshot.readings.iter().filter(|reading| is_about(setting, &reading.control));
         let Some(Reading { control, value: Some(value) }) = readings.next() else { continue };
         let key = origin.spelling.clone();
         match new.iter().find(|(reading, _)| reading.control.id == control.id) {
             Some(_) if control.interpret(&setting.literal) == Ok((value.clone(), None)) => {}
             Some((_, line)) => changes.replace.push(Line { key, ..line.clone() }),
             None if setting.is_video()
-                || (control.why_not_state().is_some() && !recording.is_inactive(control)) => {}
+                || (control.why_not_state().is_some() && !snapshot.is_inactive(control)) => {}
             None => changes.remove.push(Line { key, note: Some(note(control)), ..Line::default() }),
         }
     }

@@ -83,6 +83,11 @@ impl Camera {
             .switch("vertical_flip")
     }
 
+    pub fn holding(mut self, name: &str, value: i64) -> Self {
+        self.values.insert(id(name), Value::Int(value));
+        self
+    }
+
     pub fn value(&self, name: &str) -> i64 {
         self.values[&id(name)].as_int().unwrap()
     }

@@ -62,7 +62,7 @@ impl Node {
         File::options().read(true).write(write).custom_flags(flags).open(path).map(Self::from)
     }
 
-    /// Takes the advisory lock that makes runs on one device take turns, if it is free.
+    /// Takes the advisory lock that serialises runs on one device, if it is free.
     pub fn try_lock(&self) -> bool {
         !matches!(self.file.try_lock(), Err(std::fs::TryLockError::WouldBlock))
     }

@@ -11,7 +11,7 @@ use notify::event::{AccessKind, AccessMode};
 use notify::{Config, EventKind, EventKindMask as Mask, INotifyWatcher, RecursiveMode, Watcher};
 
 use super::Failure;
-use super::machine::Event;
+use super::scheduler::Event;
 use crate::system::log::{self, Severity};
 
 pub enum Notice {
@@ -30,18 +30,18 @@ pub struct FileWatch {
     targets: Vec<PathBuf>,
     events: Receiver<notify::Result<notify::Event>>,
     /// Readable while there are events, for a loop that waits in `poll`.
-    bell: UnixStream,
+    wake_up: UnixStream,
 }
 
 impl FileWatch {
     pub fn new() -> Result<Self, Failure> {
-        let ((sender, events), (bell, clapper)) = (channel(), UnixStream::pair()?);
-        bell.set_nonblocking(true)?;
-        clapper.set_nonblocking(true)?;
+        let ((sender, events), (wake_up, waker)) = (channel(), UnixStream::pair()?);
+        wake_up.set_nonblocking(true)?;
+        waker.set_nonblocking(true)?;
         let watcher = |kinds| -> Result<_, Failure> {
-            let (sender, mut clapper) = (sender.clone(), clapper.try_clone()?);
+            let (sender, mut waker) = (sender.clone(), waker.try_clone()?);
             // Either fails only if the loop has ended, or has been rung for already.
-            let handler = move |event| drop((sender.send(event), clapper.write(&[0])));
+            let handler = move |event| drop((sender.send(event), waker.write(&[0])));
             Ok(INotifyWatcher::new(handler, Config::default().with_event_kinds(kinds))?)
         };
         let entries = Mask::CREATE | Mask::MODIFY_NAME;
@@ -51,7 +51,7 @@ impl FileWatch {
             approaches: watcher(entries)?,
             targets: Vec::new(),
             events,
-            bell,
+            wake_up,
         })
     }
 
@@ -101,7 +101,7 @@ impl FileWatch {
     }
 
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        while self.bell.read(&mut [0; 256]).is_ok_and(|length| length > 0) {}
+        while self.wake_up.read(&mut [0; 256]).is_ok_and(|length| length > 0) {}
         self.events.try_iter().filter_map(|event| self.notice(event)).collect()
     }
 
@@ -140,6 +140,6 @@ fn watch(watcher: &mut INotifyWatcher, folder: &Path) {
 
 impl AsFd for FileWatch {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.bell.as_fd()
+        self.wake_up.as_fd()
     }
 }

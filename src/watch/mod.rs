@@ -1,13 +1,13 @@
-//! The service. One loop hears of devices, files and signals, and tells each camera's keeper.
+//! The service. One loop hears of devices, files and signals, and tells each camera's worker.
 //!
-//! A keeper has a thread of its own, so that a camera that hangs delays no other. What it does,
-//! and when, is decided by the pure `machine`.
+//! A worker has a thread of its own, so that a camera that hangs delays no other. What it does,
+//! and when, is decided by the pure `scheduler`.
 
+mod cache;
 mod files;
-mod keeper;
-mod machine;
-mod shelf;
+mod scheduler;
 mod sleep;
+mod worker;
 
 use std::collections::BTreeMap;
 use std::os::fd::AsFd;
@@ -18,11 +18,11 @@ use std::time::{Duration, Instant};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
+use self::cache::ProfileCache;
 use self::files::{FileWatch, Notice};
-use self::keeper::Keeper;
-use self::machine::Event;
-use self::shelf::Shelf;
+use self::scheduler::Event;
 use self::sleep::SleepWatch;
+use self::worker::WorkerHandle;
 use crate::device::{Identity, discover};
 use crate::job::preset;
 use crate::job::unattended::Trigger;
@@ -46,7 +46,7 @@ pub fn serve(folders: Vec<Folder>) -> Result<(), Fault> {
     let _ = sd_notify::notify(&[sd_notify::NotifyState::Ready]);
     let ending = service.run();
     let deadline = Instant::now() + GRACE;
-    let threads: Vec<_> = service.keepers.into_values().map(Keeper::dismiss).collect();
+    let threads: Vec<_> = service.workers.into_values().map(WorkerHandle::dismiss).collect();
     while threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -60,8 +60,8 @@ struct Service {
     signals: nix::sys::signalfd::SignalFd,
     files: FileWatch,
     sleep: SleepWatch,
-    shelf: Arc<Shelf>,
-    keepers: BTreeMap<PathBuf, Keeper>,
+    cache: Arc<ProfileCache>,
+    workers: BTreeMap<PathBuf, WorkerHandle>,
     reload_at: Option<Instant>,
 }
 
@@ -77,8 +77,8 @@ impl Service {
             signals: interrupt::listener()?,
             files: FileWatch::new()?,
             sleep: SleepWatch::new()?,
-            shelf: Arc::new(Shelf::new(folders)),
-            keepers: BTreeMap::new(),
+            cache: Arc::new(ProfileCache::new(folders)),
+            workers: BTreeMap::new(),
             reload_at: None,
         };
         service.reload();
@@ -112,13 +112,13 @@ impl Service {
                 return Ok(());
             }
             if has_devices {
-                self.hear_udev();
+                self.handle_udev();
             }
             if has_files {
-                self.hear_files();
+                self.handle_files();
             }
             if has_clock && self.sleep.has_slept()? {
-                self.keepers.values().for_each(|keeper| keeper.tell(Event::Due(Trigger::Resume)));
+                self.workers.values().for_each(|worker| worker.send(Event::Due(Trigger::Resume)));
             }
             if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
                 self.reload();
@@ -126,23 +126,23 @@ impl Service {
         }
     }
 
-    fn hear_udev(&mut self) {
+    fn handle_udev(&mut self) {
         for event in self.monitor.iter().collect::<Vec<_>>() {
             match (event.event_type(), event.devnode()) {
                 (udev::EventType::Add, _) => discover::identify(&event)
                     .into_iter()
                     .for_each(|device| self.adopt(device, Trigger::Plug)),
-                (udev::EventType::Remove, Some(node)) => drop(self.keepers.remove(node)),
+                (udev::EventType::Remove, Some(node)) => drop(self.workers.remove(node)),
                 _ => {}
             }
         }
     }
 
-    fn hear_files(&mut self) {
+    fn handle_files(&mut self) {
         for notice in self.files.take_notices() {
             match notice {
                 Notice::Node(node, event) => {
-                    self.keepers.get(&node).into_iter().for_each(|keeper| keeper.tell(event))
+                    self.workers.get(&node).into_iter().for_each(|worker| worker.send(event))
                 }
                 Notice::Folders => {
                     self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES);
@@ -159,8 +159,8 @@ impl Service {
                 format_args!("{device}: its streams will go unnoticed: {error}"),
             );
         }
-        match Keeper::start(device, Arc::clone(&self.shelf), trigger) {
-            Ok(keeper) => drop(self.keepers.insert(node, keeper)),
+        match WorkerHandle::start(device, Arc::clone(&self.cache), trigger) {
+            Ok(worker) => drop(self.workers.insert(node, worker)),
             Err(error) => log::write(
                 Severity::Error,
                 format_args!("cannot look after {}: {error}", node.display()),
@@ -172,10 +172,10 @@ impl Service {
     fn reload(&mut self) {
         let stamps = (!is_root()).then(|| PathBuf::from(folders::SYSTEM_RUNS));
         // A choice of preset can be all that a user says about a device.
-        let folders = self.shelf.folders().chain(stamps).chain(preset::user_folder());
+        let folders = self.cache.folders().chain(stamps).chain(preset::user_folder());
         self.files.watch_folders(folders.collect());
-        self.shelf.reload();
-        self.files.watch_link_targets(self.shelf.link_targets());
-        self.keepers.values().for_each(Keeper::tell_of_reload);
+        self.cache.reload();
+        self.files.watch_link_targets(self.cache.link_targets());
+        self.workers.values().for_each(WorkerHandle::send_reload);
     }
 }

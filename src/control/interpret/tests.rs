@@ -17,7 +17,7 @@ fn read(control: &Control, text: &str) -> String {
     let table: BTreeMap<String, Literal> = toml::from_str(&format!("v = {text}")).unwrap();
     match control.interpret(&table["v"]) {
         Ok((value, _)) => control.spell_raw(&value),
-        Err(misfit) => misfit.into_fault().help.unwrap(),
+        Err(error) => error.into_fault().help.unwrap(),
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Listing;
 use super::entry::Entry;
 use crate::control::{Id, names};
-use crate::device::{Distinction, Reading, Recording};
+use crate::device::{Distinction, Reading, Snapshot};
 use crate::import::{Body, Imported, Notes, Target, draft};
 use crate::profile::{Key, Matcher};
 use crate::{limits, snapshot};
@@ -18,7 +18,7 @@ pub struct Totals {
 }
 
 pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Option<Imported> {
-    let mut recording = Recording { identity: listing.header.identity, ..Recording::default() };
+    let mut snapshot = Snapshot { identity: listing.header.identity, ..Snapshot::default() };
     let mut taken: BTreeSet<_> = listing.entries.iter().filter_map(|entry| entry.id).collect();
     let mut lines = Vec::new();
     // The input is recorded as one more control.
@@ -33,24 +33,24 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
                 let fits = notes.allows(totals.menu_items, limits::IMPORT_MENU_ITEMS, "menu items")
                     && notes.allows(totals.elements, limits::SNAPSHOT_ELEMENTS, "elements");
                 fits.then_some(())?;
-                recording.readings.push(reading);
+                snapshot.readings.push(reading);
                 lines.push(entry.line);
             }
             Err(why) => notes.leave_out(entry.line, &entry.name, &why),
         }
     }
-    let settings = sift(&mut recording, &lines, notes);
-    if recording.readings.is_empty() {
+    let settings = sift(&mut snapshot, &lines, notes);
+    if snapshot.readings.is_empty() {
         return None;
     }
-    recording.readings.splice(0..0, listing.header.input);
+    snapshot.readings.splice(0..0, listing.header.input);
     listing.header.accented_line.into_iter().for_each(|line| notes.doubt_encoding(line));
 
     let Target { called, matcher } = listing.target.unwrap_or_default();
-    let is_named = !recording.identity.name.is_empty();
-    let own = is_named.then(|| Matcher::of(&recording.identity, Distinction::default()));
+    let is_named = !snapshot.identity.name.is_empty();
+    let own = is_named.then(|| Matcher::of(&snapshot.identity, Distinction::default()));
     let target = Target { called, matcher: own.or(matcher) };
-    Some(Imported { target, settings, body: Body::Snapshot(Box::new(recording)) })
+    Some(Imported { target, settings, body: Body::Snapshot(Box::new(snapshot)) })
 }
 
 /// The id that is shown, else the standard one for the name, else `spare`.
@@ -68,11 +68,11 @@ fn id_of(entry: &Entry, spare: Id, taken: &mut BTreeSet<Id>) -> Result<Id, Strin
 }
 
 /// Reports each control that will not be in `[controls]`, and counts the others.
-fn sift(recording: &mut Recording, lines: &[usize], notes: &mut Notes) -> usize {
+fn sift(snapshot: &mut Snapshot, lines: &[usize], notes: &mut Notes) -> usize {
     let (mut keys, mut clashing) = (BTreeSet::new(), BTreeSet::new());
-    for ((Reading { control, value }, key), &line) in snapshot::keys(recording).zip(lines) {
+    for ((Reading { control, value }, key), &line) in snapshot::keys(snapshot).zip(lines) {
         let obstacle = match value {
-            Some(value) => snapshot::obstacle(recording, control, value),
+            Some(value) => snapshot::obstacle(snapshot, control, value),
             None => control.why_not_state().or(Some("the listing does not show its value")),
         };
         if let Some(why) = obstacle {
@@ -83,6 +83,6 @@ fn sift(recording: &mut Recording, lines: &[usize], notes: &mut Notes) -> usize 
         }
     }
     let is_clashing = |reading: &&mut Reading| clashing.contains(&reading.control.id);
-    recording.readings.iter_mut().filter(is_clashing).for_each(|reading| reading.value = None);
+    snapshot.readings.iter_mut().filter(is_clashing).for_each(|reading| reading.value = None);
     keys.len()
 }

@@ -5,7 +5,7 @@ use nix::errno::Errno::{
 };
 
 use super::*;
-use crate::device::Patient;
+use crate::device::Retrying;
 use crate::testing::Fail;
 
 const ERRORS: [Errno; 9] = [EBUSY, EACCES, EILSEQ, ERANGE, EINVAL, EIO, EPIPE, ETIMEDOUT, ENODEV];
@@ -39,10 +39,8 @@ fn every_fault_ends_as_wanted_or_as_before_or_with_a_report_that_names_what_diff
                 [1, 2, 3, usize::MAX].into_iter().flat_map(|times| [(times, false), (times, true)])
             {
                 let fail = Fail { call, errno, times };
-                let mut camera = Patient::with_patience(
-                    Camera { fail: Some(fail), ..start.clone() },
-                    Duration::ZERO,
-                );
+                let mut camera =
+                    Retrying::within(Camera { fail: Some(fail), ..start.clone() }, Duration::ZERO);
                 let report = reconcile(&mut camera, &settings, Options { keep_going, ..options() });
                 endings[judge(&start, &goal, camera.inner(), &report, keep_going)] += 1;
             }
@@ -89,7 +87,7 @@ fn not_ready_is_outwaited_at_every_call() {
         apply(&mut goal, controls);
         let settings = profile(&format!("[controls]\n{controls}")).settings;
         for call in 0..goal.calls {
-            let mut camera = Patient::new(Camera {
+            let mut camera = Retrying::new(Camera {
                 fail: Some(Fail { call, errno: EBUSY, times: 3 }),
                 ..start.clone()
             });

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::control::{MenuItem, State};
-use crate::device::Recording;
+use crate::device::Snapshot;
 use crate::snapshot;
 use crate::testing::{c920_identity, seeded};
 
@@ -55,8 +55,8 @@ fn seeds() -> impl Strategy<Value = Vec<u16>> {
     prop::collection::vec(any::<u16>(), 16)
 }
 
-fn take(camera: &mut Camera) -> (Recording, String) {
-    let recording = Recording::take(&c920_identity(), camera).unwrap();
+fn take(camera: &mut Camera) -> (Snapshot, String) {
+    let recording = Snapshot::take(&c920_identity(), camera).unwrap();
     let text = snapshot::render(&recording, None, "");
     (recording, text)
 }

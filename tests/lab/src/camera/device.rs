@@ -19,7 +19,7 @@ const STREAMING_INTERFACE: u8 = 1;
 const COMMIT: u8 = 2;
 const REQUEST_ERROR_CODE: u8 = 2;
 
-pub enum Outcome {
+pub enum Response {
     Answer(Reply),
     /// An answer of a unit, which comes after the camera's latency.
     SlowAnswer(Reply, Duration),
@@ -85,10 +85,10 @@ impl Device {
         self.publish()
     }
 
-    pub fn transfer(&mut self, setup: [u8; 8], data: &[u8]) -> Result<Outcome> {
+    pub fn transfer(&mut self, setup: [u8; 8], data: &[u8]) -> Result<Response> {
         let [kind, code, index, selector, interface, unit, ..] = setup;
         if kind & REQUEST_TYPE == 0 {
-            return Ok(Outcome::Answer(match code {
+            return Ok(Response::Answer(match code {
                 GET_DESCRIPTOR => self.descriptors.get(selector, index),
                 _ => Ok(vec![0, 0]),
             }));
@@ -96,17 +96,17 @@ impl Device {
         let address = |control: &Control| (control.layout.unit, control.layout.selector);
         let control = self.controls.iter().position(|c| address(c) == (unit, selector));
         let outcome = match (Request::decode(code), control) {
-            (None, _) => Outcome::Answer(Err(Stall::INVALID_REQUEST)),
+            (None, _) => Response::Answer(Err(Stall::INVALID_REQUEST)),
             (Some((request, _)), _) if interface == STREAMING_INTERFACE => {
-                Outcome::Answer(self.negotiate(request, selector, data)?)
+                Response::Answer(self.negotiate(request, selector, data)?)
             }
             _ if (unit, selector) == (0, REQUEST_ERROR_CODE) => {
-                Outcome::Answer(Ok(vec![self.error]))
+                Response::Answer(Ok(vec![self.error]))
             }
-            (_, None) => Outcome::Answer(Err(Stall::INVALID_CONTROL)),
+            (_, None) => Response::Answer(Err(Stall::INVALID_CONTROL)),
             (Some(request), Some(control)) => self.unit_transfer(control, request, data)?,
         };
-        if let Outcome::Answer(Err(stall)) | Outcome::SlowAnswer(Err(stall), _) = outcome {
+        if let Response::Answer(Err(stall)) | Response::SlowAnswer(Err(stall), _) = outcome {
             self.error = stall.0;
         }
         Ok(outcome)
@@ -140,17 +140,17 @@ impl Device {
         control: usize,
         (request, verb): (Request, &str),
         data: &[u8],
-    ) -> Result<Outcome> {
+    ) -> Result<Response> {
         self.spec.unplug_after = self.spec.unplug_after.map(|left| left.saturating_sub(1));
         let latency = Duration::from_millis(self.spec.latency_ms);
         let (outcome, remark) = if self.spec.unplug_after == Some(0) {
-            (Outcome::Unplug, " UNPLUG")
+            (Response::Unplug, " UNPLUG")
         } else if self.spec.hangs && self.bound {
-            (Outcome::Silence, " HANG")
+            (Response::Silence, " HANG")
         } else {
             let reply = self.answer(control, request, data);
             let remark = if reply.is_ok() { "" } else { " STALL" };
-            (Outcome::SlowAnswer(reply, latency), remark)
+            (Response::SlowAnswer(reply, latency), remark)
         };
         if request == Request::SetCur {
             self.publish()?;

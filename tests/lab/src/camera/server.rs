@@ -13,7 +13,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::Port;
-use super::device::{Device, Outcome};
+use super::device::{Device, Response};
 use super::usbip::{Link, Urb};
 
 /// What a test can tell a running camera.
@@ -76,13 +76,13 @@ impl Server {
         for urb in queue.iter().filter(|urb| self.link.is_pending(urb)) {
             let outcome = self.device().transfer(urb.setup, &urb.data)?;
             match outcome {
-                Outcome::Answer(reply) => self.link.complete(&urb, reply)?,
-                Outcome::SlowAnswer(reply, latency) => {
+                Response::Answer(reply) => self.link.complete(&urb, reply)?,
+                Response::SlowAnswer(reply, latency) => {
                     thread::sleep(latency);
                     self.link.complete(&urb, reply)?;
                 }
-                Outcome::Silence => {}
-                Outcome::Unplug => break,
+                Response::Silence => {}
+                Response::Unplug => break,
             }
         }
         Ok(())

@@ -86,7 +86,7 @@ impl Folder {
 }
 
 #[derive(Clone, Debug)]
-pub struct Installed {
+pub struct ProfileFile {
     pub path: PathBuf,
     pub profile: Result<Arc<Profile>, Faults>,
     pub is_system: bool,
@@ -95,19 +95,19 @@ pub struct Installed {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Library {
+pub struct ProfileFiles {
     /// In the order of their names.
-    pub files: Vec<Installed>,
+    pub files: Vec<ProfileFile>,
     /// What was wrong with a folder, rather than with one file.
     folder_faults: Vec<Fault>,
 }
 
-impl Library {
+impl ProfileFiles {
     pub fn load(folders: &[Folder]) -> Self {
-        let mut library = Self::default();
+        let mut files = Self::default();
         let mut by_name: BTreeMap<(OsString, bool), &Folder> = BTreeMap::new();
         for folder in folders {
-            let names = folder.file_names().map_err(|fault| library.folder_faults.push(fault));
+            let names = folder.file_names().map_err(|fault| files.folder_faults.push(fault));
             by_name.extend(
                 names.into_iter().flatten().map(|name| ((name, !folder.is_system), folder)),
             );
@@ -126,10 +126,10 @@ impl Library {
                 let fault = format!(
                     "the profiles pass the limit of {limit} MiB in all; {path} and later ones are not read"
                 );
-                library.folder_faults.push(Fault::new(fault));
+                files.folder_faults.push(Fault::new(fault));
                 break;
             }
-            library.files.push(Installed {
+            files.files.push(ProfileFile {
                 profile: source
                     .map_err(Faults::from)
                     .and_then(|source| Profile::parse(&source))
@@ -139,12 +139,12 @@ impl Library {
                 path,
             });
         }
-        library
+        files
     }
 
     /// Files named on the command line, in the order given.
     pub fn of_files(paths: &[PathBuf]) -> Self {
-        let file = |path: &PathBuf| Installed {
+        let file = |path: &PathBuf| ProfileFile {
             path: path.clone(),
             profile: Profile::read(path).map(Arc::new),
             is_system: false,
@@ -153,7 +153,7 @@ impl Library {
         Self { files: paths.iter().map(file).collect(), folder_faults: Vec::new() }
     }
 
-    pub fn in_force(&self) -> impl Iterator<Item = &Installed> {
+    pub fn in_force(&self) -> impl Iterator<Item = &ProfileFile> {
         self.files.iter().filter(|file| !file.is_shadowed)
     }
 

@@ -2,15 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use super::Options;
 use super::catalog::Catalog;
-use super::{Item, Options, Report};
 use crate::control::{Control, Flags, Id, modes, video};
 use crate::profile::{Key, Setting};
 use crate::text::{Fault, closest, listed};
 
-/// A report that holds an item for each control to look at, and what was wrong with the names.
-pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Report {
-    let mut report = Report::default();
+/// What is wanted of one device.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Desired {
+    pub settings: BTreeMap<Id, Setting>,
+    /// What is wrong with the names.
+    pub faults: Vec<Fault>,
+    /// Controls that the device has but could not describe.
+    pub failures: Vec<Fault>,
+    /// Controls that the device lacks, and may.
+    pub skipped: Vec<Key>,
+}
+
+pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Desired {
+    let mut desired = Desired::default();
     let mut winners: BTreeMap<Id, (&Setting, &Control)> = BTreeMap::new();
     for setting in settings {
         let (key, here) = (&setting.key, |fault: Fault| setting.blame(fault));
@@ -20,19 +31,19 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Rep
                 let earlier = winners.insert(control.id, (setting, control));
                 if earlier.is_some_and(|(earlier, _)| is_same_table(earlier, setting)) {
                     let fault = Fault::new(format!("{} is given twice", control.name()));
-                    report.faults.push(here(fault.help("keep one of the two")));
+                    desired.faults.push(here(fault.help("keep one of the two")));
                 }
             }
             ([], Some(error)) => {
-                report.failures.push(here(Fault::new(format!("cannot ask about {key}: {error}"))))
+                desired.failures.push(here(Fault::new(format!("cannot ask about {key}: {error}"))))
             }
-            ([], None) if setting.policy.skip_missing => report.skipped.push(key.clone()),
-            ([], None) => report.faults.push(here(unknown(setting, catalog))),
+            ([], None) if setting.policy.skip_missing => desired.skipped.push(key.clone()),
+            ([], None) => desired.faults.push(here(unknown(setting, catalog))),
             (several, _) => {
                 let ids = listed(several.iter().map(|control| control.id));
                 let fault =
                     Fault::new(format!("this device has {} controls named {key}", several.len()));
-                report.faults.push(here(fault.help(format!("name one by its id: {ids}"))));
+                desired.faults.push(here(fault.help(format!("name one by its id: {ids}"))));
             }
         }
     }
@@ -43,14 +54,14 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Rep
         due.flat_map(|(id, _)| modes::gates_of(*id)).map(modes::Gate::mode).collect();
     for (setting, control) in winners.into_values() {
         match unwritable(control, options) {
-            Some(fault) => report.faults.push(setting.blame(fault)),
+            Some(fault) => desired.faults.push(setting.blame(fault)),
             None if is_due(setting) || their_modes.contains(&control.id) => {
-                report.items.push(Item::new(setting.clone(), control.clone()));
+                desired.settings.insert(control.id, setting.clone());
             }
             None => {}
         }
     }
-    report
+    desired
 }
 
 fn is_same_table(one: &Setting, other: &Setting) -> bool {

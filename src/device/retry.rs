@@ -35,17 +35,17 @@ impl Backoff {
 
 /// Asks again while a device says that it is not ready. All calls share one allowance of time.
 #[derive(Debug)]
-pub struct Patient<D> {
+pub struct Retrying<D> {
     device: D,
     left: Duration,
 }
 
-impl<D: Device> Patient<D> {
+impl<D: Device> Retrying<D> {
     pub fn new(device: D) -> Self {
-        Self::with_patience(device, Duration::from_secs(3))
+        Self::within(device, Duration::from_secs(3))
     }
 
-    pub fn with_patience(device: D, left: Duration) -> Self {
+    pub fn within(device: D, left: Duration) -> Self {
         Self { device, left }
     }
 
@@ -53,7 +53,7 @@ impl<D: Device> Patient<D> {
         &self.device
     }
 
-    fn insist<T>(&mut self, mut call: impl FnMut(&mut D) -> T, is_busy: impl Fn(&T) -> bool) -> T {
+    fn retry<T>(&mut self, mut call: impl FnMut(&mut D) -> T, is_busy: impl Fn(&T) -> bool) -> T {
         let mut backoff = Backoff::within(self.left);
         let mut answer = call(&mut self.device);
         while is_busy(&answer) && backoff.pause() {
@@ -69,15 +69,15 @@ fn is_busy<T>(answer: &Result<T>) -> bool {
     matches!(answer, Err(Error::Os(Errno::EBUSY)))
 }
 
-impl<D: Device> Device for Patient<D> {
+impl<D: Device> Device for Retrying<D> {
     fn describe(&mut self, id: Id, assuming: &State) -> Result<Option<Control>> {
-        self.insist(|device| device.describe(id, assuming), is_busy)
+        self.retry(|device| device.describe(id, assuming), is_busy)
     }
 
     fn list(&mut self) -> Result<Listing> {
         let lacks_some =
             |listing: &Listing| listing.failed.iter().any(|(_, error)| error.is(Errno::EBUSY));
-        self.insist(D::list, |answer| is_busy(answer) || answer.as_ref().is_ok_and(lacks_some))
+        self.retry(D::list, |answer| is_busy(answer) || answer.as_ref().is_ok_and(lacks_some))
     }
 
     fn lists_for_free(&self) -> bool {
@@ -85,13 +85,13 @@ impl<D: Device> Device for Patient<D> {
     }
 
     fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>> {
-        self.insist(|device| device.read(controls), is_busy)
+        self.retry(|device| device.read(controls), is_busy)
     }
 
     fn write(&mut self, batch: &Batch<'_>) -> std::result::Result<(), Refusal> {
         // A stream's grab outlasts any wait.
         let can_pass = !batch.iter().any(|(control, _)| control.flags.contains(Flags::GRABBED));
-        self.insist(
+        self.retry(
             |device| device.write(batch),
             |answer| {
                 can_pass && answer.as_ref().is_err_and(|refusal| refusal.error.is(Errno::EBUSY))

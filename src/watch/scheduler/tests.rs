@@ -1,8 +1,8 @@
 use super::*;
 
-/// A machine with a camera and other programs played around it, and a clock that is only a number.
+/// A scheduler with a camera and other programs played around it, and a clock that is only a number.
 struct World {
-    machine: Machine,
+    scheduler: Scheduler,
     reapply: Reapply,
     now: Instant,
     users: u32,
@@ -17,9 +17,9 @@ struct World {
 impl World {
     fn plugged(reapply: Reapply, is_blind: bool) -> Self {
         let now = Instant::now();
-        let (machine, steps) = (Machine::new(Trigger::Plug, now), Vec::new());
+        let (scheduler, steps) = (Scheduler::new(Trigger::Plug, now), Vec::new());
         let mut world = Self {
-            machine,
+            scheduler,
             reapply,
             now,
             steps,
@@ -34,29 +34,29 @@ impl World {
         world
     }
 
-    fn hear(&mut self, event: Event) {
-        self.machine.hear(event, self.now);
+    fn handle(&mut self, event: Event) {
+        self.scheduler.handle(event, self.now);
     }
 
     fn open(&mut self) {
         self.users += 1;
-        self.hear(Event::Opened);
+        self.handle(Event::Opened);
     }
 
     fn close(&mut self) {
         self.users -= 1;
-        self.hear(Event::Closed { could_write: true });
+        self.handle(Event::Closed { could_write: true });
     }
 
     fn overwrite(&mut self) {
         (self.is_wrong, self.has_event) = (true, self.is_holding);
     }
 
-    /// Does what a keeper would, and echoes its own opens and closes as inotify does.
+    /// Does what a worker would, and echoes its own opens and closes as inotify does.
     fn runs_within(&mut self, milliseconds: u64) -> Vec<Trigger> {
         let (end, mut runs) = (self.now + Duration::from_millis(milliseconds), Vec::new());
         loop {
-            let step = self.machine.step(self.now);
+            let step = self.scheduler.step(self.now);
             let (was_holding, mut is_own_open) = (self.is_holding, false);
             match step {
                 Step::Wait(Some(until)) if until <= end => self.now = until,
@@ -65,38 +65,39 @@ impl World {
                     let has_written =
                         std::mem::take(&mut self.is_wrong) || trigger != Trigger::Drift;
                     runs.extend(has_written.then_some(trigger));
-                    self.hear(Event::Ran { trigger, reapply: self.reapply, has_written });
-                    self.hear(Event::Opened);
-                    self.hear(Event::Closed { could_write: false });
+                    self.handle(Event::Ran { trigger, reapply: self.reapply, has_written });
+                    self.handle(Event::Opened);
+                    self.handle(Event::Closed { could_write: false });
                 }
-                Step::Look => {
+                Step::Probe => {
                     (is_own_open, self.is_holding) =
                         (!was_holding, self.users > 0 && !self.is_blind);
-                    let in_use = Sight::InUse {
+                    let in_use = NodeState::InUse {
                         is_streaming: self.is_streaming,
                         has_drifted: std::mem::take(&mut self.has_event),
                     };
-                    let otherwise = if self.is_blind { Sight::Blind } else { Sight::Unused };
-                    self.hear(Event::Saw(if self.is_holding { in_use } else { otherwise }));
+                    let otherwise =
+                        if self.is_blind { NodeState::Unobservable } else { NodeState::Unused };
+                    self.handle(Event::Probed(if self.is_holding { in_use } else { otherwise }));
                 }
-                Step::LetGo => self.is_holding = false,
-                Step::GiveWay => {}
+                Step::CloseProbe => self.is_holding = false,
+                Step::LogBackoff => {}
             }
             if is_own_open {
-                self.hear(Event::Opened);
+                self.handle(Event::Opened);
             }
             if (was_holding || is_own_open) && !self.is_holding {
-                self.hear(Event::Closed { could_write: false });
+                self.handle(Event::Closed { could_write: false });
             }
             self.steps.push(step);
-            assert!(self.steps.len() < 100_000, "the machine never rests");
+            assert!(self.steps.len() < 100_000, "the scheduler never rests");
         }
         self.now = end;
         runs
     }
 
     fn is_at_rest(&mut self) -> bool {
-        !self.is_holding && self.machine.step(self.now) == Step::Wait(None)
+        !self.is_holding && self.scheduler.step(self.now) == Step::Wait(None)
     }
 }
 
@@ -134,9 +135,9 @@ fn on_plug_never_looks_and_still_follows_a_resume() {
     let mut world = World::plugged(Reapply::OnPlug, false);
     world.open();
     world.is_streaming = true;
-    world.hear(Event::Due(Trigger::Resume));
+    world.handle(Event::Due(Trigger::Resume));
     assert_eq!(world.runs_within(5000), [Trigger::Resume]);
-    assert!(!world.steps.contains(&Step::Look) && world.is_at_rest());
+    assert!(!world.steps.contains(&Step::Probe) && world.is_at_rest());
 }
 
 #[test]
@@ -173,15 +174,18 @@ fn always_mends_during_use_and_after_a_close_and_then_rests() {
 fn always_backs_off_from_a_program_that_insists_says_so_once_and_mends_when_it_ends() {
     let mut world = World::plugged(Reapply::Always, false);
     world.open();
-    let mut mends = 0;
+    let mut drift_writes = 0;
     for _ in 0..600 {
         if !world.is_wrong {
             world.overwrite();
         }
-        mends += world.runs_within(200).len();
+        drift_writes += world.runs_within(200).len();
     }
-    assert!((FIGHT_MENDS..=FIGHT_MENDS + 6).contains(&mends), "{mends} mends in two minutes");
-    assert_eq!(world.steps.iter().filter(|step| **step == Step::GiveWay).count(), 1);
+    assert!(
+        (FIGHT_WRITES..=FIGHT_WRITES + 6).contains(&drift_writes),
+        "{drift_writes} writes in two minutes"
+    );
+    assert_eq!(world.steps.iter().filter(|step| **step == Step::LogBackoff).count(), 1);
     world.close();
     assert_eq!(world.runs_within(3000), [Trigger::Drift]);
 }
@@ -203,6 +207,6 @@ fn a_run_that_writes_everything_stands_for_the_others_that_are_due() {
     let mut world = World::plugged(Reapply::OnStream, false);
     [Trigger::Edit, Trigger::SystemRun, Trigger::Stream]
         .into_iter()
-        .for_each(|trigger| world.hear(Event::Due(trigger)));
+        .for_each(|trigger| world.handle(Event::Due(trigger)));
     assert_eq!(world.runs_within(1000), [Trigger::SystemRun]);
 }

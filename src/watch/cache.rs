@@ -5,25 +5,25 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::device::{Distinction, Identity};
-use crate::job::{Wanted, preset, unattended};
-use crate::profile::{Folder, Library, Profile};
+use crate::job::{CameraProfiles, preset, unattended};
+use crate::profile::{Folder, Profile, ProfileFiles};
 use crate::system::is_root;
 
-pub struct Shelf {
+pub struct ProfileCache {
     folders: Vec<Folder>,
     contents: Mutex<Contents>,
 }
 
 #[derive(Default)]
 struct Contents {
-    library: Library,
+    files: ProfileFiles,
     /// The faults that were logged and are still there.
-    told: HashSet<String>,
+    logged: HashSet<String>,
     /// What each device last took. An edit can parse and still not fit the device.
     proven: BTreeMap<String, Vec<Arc<Profile>>>,
 }
 
-impl Shelf {
+impl ProfileCache {
     pub fn new(folders: Vec<Folder>) -> Self {
         Self { folders, contents: Mutex::default() }
     }
@@ -38,7 +38,7 @@ impl Shelf {
 
     pub fn link_targets(&self) -> Vec<PathBuf> {
         self.contents()
-            .library
+            .files
             .files
             .iter()
             .map(|file| file.path.clone())
@@ -47,35 +47,37 @@ impl Shelf {
     }
 
     pub fn reload(&self) {
-        let mut library = Library::load(&self.folders);
+        let mut files = ProfileFiles::load(&self.folders);
         let mut contents = self.contents();
-        let mut faults = library.faults().0;
-        let told =
-            std::mem::replace(&mut contents.told, faults.iter().map(ToString::to_string).collect());
-        faults.retain(|fault| !told.contains(&fault.to_string()));
+        let mut faults = files.faults().0;
+        let logged = std::mem::replace(
+            &mut contents.logged,
+            faults.iter().map(ToString::to_string).collect(),
+        );
+        faults.retain(|fault| !logged.contains(&fault.to_string()));
 
         let good: BTreeMap<_, _> = contents
-            .library
+            .files
             .files
             .iter()
             .filter_map(|file| Some((&file.path, file.profile.as_ref().ok()?)))
             .collect();
-        for file in library.files.iter_mut().filter(|file| file.profile.is_err()) {
+        for file in files.files.iter_mut().filter(|file| file.profile.is_err()) {
             file.profile =
                 good.get(&file.path).map_or(file.profile.clone(), |old| Ok(Arc::clone(old)));
         }
-        contents.library = library;
+        contents.files = files;
         drop(contents);
         unattended::log_faults(&faults, "its last good version, if any, stays in force");
     }
 
     /// A user's service leaves alone the devices about which the user has said nothing.
-    pub fn wanted(&self, device: &Identity) -> Wanted {
-        let wanted = Wanted::matching(&self.contents().library, device);
+    pub fn wanted(&self, device: &Identity) -> CameraProfiles {
+        let wanted = CameraProfiles::matching(&self.contents().files, device);
         if is_root() || wanted.has_own || preset::is_chosen_by_user(device) {
             wanted
         } else {
-            Wanted::default()
+            CameraProfiles::default()
         }
     }
 

@@ -1,65 +1,65 @@
-//! Runs the reconciler for a command, and tells how each device fared.
+//! Runs the reconciler for a command, and reports on each camera.
 
 use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, styled};
 use super::{json, table::Table};
-use crate::device::{Access, Identity, KernelDevice, Patient};
-use crate::job::{self, Turn};
+use crate::device::{Access, Identity, KernelDevice, Retrying};
+use crate::job::{self, CameraReport};
 use crate::reconcile::{Item, Options, Outcome, Report, Status};
 use crate::system::interrupt;
 use crate::text::{Fault, count};
 
 /// Does `work` on each device while it is open and ours. Signals wait until the report is out.
-pub fn take<T: Sync>(
+pub fn on_each<T: Sync>(
     devices: &[(Identity, T)],
     options: Options,
-    work: impl Fn(&Identity, &mut Patient<KernelDevice>, &T) -> Turn + Sync,
-) -> Vec<Turn> {
+    work: impl Fn(&Identity, &mut Retrying<KernelDevice>, &T) -> CameraReport + Sync,
+) -> Vec<CameraReport> {
     let access = if options.dry_run { Access::Read } else { Access::Write };
     if !options.dry_run {
         interrupt::hold();
     }
     job::for_each(devices, |(identity, task)| match job::open(identity, access) {
         Ok(mut device) => work(identity, &mut device, task),
-        Err(report) => Turn::of(identity, *report),
+        Err(report) => CameraReport::of(identity, *report),
     })
 }
 
-pub fn tell(turns: &[Turn]) -> Output {
+pub fn output(runs: &[CameraReport]) -> Output {
     let mut output = Output::default();
-    for turn in turns {
-        let report = &turn.report;
+    for run in runs {
+        let report = &run.report;
         let has_only_errors = report.changes().next().is_none()
             && !report.items.iter().any(|item| item.is_touched)
             && !report.errors().is_empty();
         if !has_only_errors {
-            output.text(text(turn));
+            output.text(text(run));
         }
         let of_device = |fault: Fault| match fault.place {
-            Some(_) if turns.len() == 1 => fault,
-            _ => Fault { message: format!("{}: {}", turn.device, fault.message), ..fault },
+            Some(_) if runs.len() == 1 => fault,
+            _ => Fault { message: format!("{}: {}", run.device, fault.message), ..fault },
         };
         output.warnings(&report.warnings().into_iter().map(of_device).collect::<Vec<_>>());
         output.errors(
             &report.errors().into_iter().map(of_device).collect::<Vec<_>>(),
             report.status(),
         );
-        output.devices.push(json::turn(turn));
+        output.devices.push(json::run(run));
     }
-    output.status = job::worst(turns);
+    output.status = job::worst(runs);
     output.json.insert(
         "changed".into(),
-        turns.iter().any(|turn| turn.report.changes().next().is_some()).into(),
+        runs.iter().any(|run| run.report.changes().next().is_some()).into(),
     );
     output
 }
 
-fn text(turn: &Turn) -> String {
-    let report = &turn.report;
+fn text(run: &CameraReport) -> String {
+    let report = &run.report;
     let mut table = Table::default();
-    let preset = turn.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
+    let preset = run.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
     table.heading(format!(
         "{}{}: {}",
-        styled(BOLD, &turn.device),
+        styled(BOLD, &run.device),
         preset.unwrap_or_default(),
         verdict(report)
     ));
@@ -80,7 +80,7 @@ fn text(turn: &Turn) -> String {
             (DIM, place.unwrap_or_default()),
         ]);
     }
-    for note in turn.notes() {
+    for note in run.notes() {
         table.heading(format!("  {} {}", styled(ACCENT, "note:"), styled(PLAIN, note)));
     }
     table.render()

@@ -13,14 +13,14 @@ pub struct Reading {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Recording {
+pub struct Snapshot {
     pub identity: Identity,
     pub readings: Vec<Reading>,
     /// Controls that could not be described or read.
     pub failed: Vec<(Id, Error)>,
 }
 
-impl Recording {
+impl Snapshot {
     pub fn take(identity: &Identity, device: &mut impl Device) -> Result<Self> {
         let Listing { controls, mut failed } = device.list()?;
         let mut values = device.read_each(&controls.iter().collect::<Vec<_>>())?;
@@ -47,7 +47,7 @@ impl Recording {
     }
 }
 
-impl Device for Recording {
+impl Device for Snapshot {
     fn describe(&mut self, id: Id, _: &State) -> Result<Option<Control>> {
         Ok(self.reading(id).map(|reading| reading.control.clone()))
     }

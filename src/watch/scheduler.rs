@@ -15,10 +15,10 @@ const STREAM_SETTLES: Duration = Duration::from_millis(150);
 /// Where no stream can be seen, a program that keeps the node open this long counts as one.
 const LONG_OPEN: Duration = Duration::from_millis(600);
 /// This many mends within `FIGHT_SPAN` are a fight.
-const FIGHT_MENDS: usize = 6;
+const FIGHT_WRITES: usize = 6;
 const FIGHT_SPAN: Duration = Duration::from_secs(10);
-const FIRST_TRUCE: Duration = Duration::from_secs(2);
-const LONGEST_TRUCE: Duration = Duration::from_secs(64);
+const FIRST_BACKOFF: Duration = Duration::from_secs(2);
+const LONGEST_BACKOFF: Duration = Duration::from_secs(64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -29,8 +29,8 @@ pub enum Event {
     Closed {
         could_write: bool,
     },
-    /// The answer to `Step::Look`.
-    Saw(Sight),
+    /// The answer to `Step::Probe`.
+    Probed(NodeState),
     /// The answer to `Step::Run`: the most that any profile asks for, and whether it wrote.
     Ran {
         trigger: Trigger,
@@ -40,29 +40,29 @@ pub enum Event {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sight {
+pub enum NodeState {
     /// No other program has the node open, and ours is closed again.
     Unused,
     /// Our handle stays open. `has_drifted` if an enforced value was overwritten.
     InUse { is_streaming: bool, has_drifted: bool },
     /// The node cannot tell, as a sub-device cannot, and ours is closed again.
-    Blind,
+    Unobservable,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     Run(Trigger),
-    Look,
+    Probe,
     /// Close the handle that `Look` left open.
-    LetGo,
+    CloseProbe,
     /// Say that another program insists on its values.
-    GiveWay,
+    LogBackoff,
     /// Until an event comes, or at most until then.
     Wait(Option<Instant>),
 }
 
 #[derive(Debug)]
-pub struct Machine {
+pub struct Scheduler {
     reapply: Reapply,
     due: BTreeMap<Trigger, Instant>,
     look_at: Option<Instant>,
@@ -70,20 +70,20 @@ pub struct Machine {
     opens: u32,
     /// Whether the next look must happen even if `opens` is zero.
     is_in_doubt: bool,
-    sight: Sight,
-    mends: Vec<Instant>,
-    truce: Option<Truce>,
+    state: NodeState,
+    drift_writes: Vec<Instant>,
+    backoff: Option<DriftBackoff>,
 }
 
 /// Mending waits until the other program has been quiet for `pause`.
 #[derive(Clone, Copy, Debug)]
-struct Truce {
+struct DriftBackoff {
     pause: Duration,
     last_disturbance: Instant,
-    is_told: bool,
+    is_logged: bool,
 }
 
-impl Machine {
+impl Scheduler {
     pub fn new(trigger: Trigger, now: Instant) -> Self {
         Self {
             reapply: Reapply::OnPlug,
@@ -91,27 +91,27 @@ impl Machine {
             look_at: None,
             opens: 0,
             is_in_doubt: false,
-            sight: Sight::Unused,
-            mends: Vec::new(),
-            truce: None,
+            state: NodeState::Unused,
+            drift_writes: Vec::new(),
+            backoff: None,
         }
     }
 
     pub fn is_in_use(&self) -> bool {
-        matches!(self.sight, Sight::InUse { .. })
+        matches!(self.state, NodeState::InUse { .. })
     }
 
-    pub fn hear(&mut self, event: Event, now: Instant) {
+    pub fn handle(&mut self, event: Event, now: Instant) {
         match event {
             Event::Due(trigger) => self.schedule(trigger, now),
             Event::Opened => {
                 self.opens += 1;
                 // In use, a look at once falls between one program's stream and the next one's.
                 self.look_by(
-                    now + match self.sight {
-                        Sight::InUse { .. } => Duration::ZERO,
-                        Sight::Unused => TICK,
-                        Sight::Blind => LONG_OPEN,
+                    now + match self.state {
+                        NodeState::InUse { .. } => Duration::ZERO,
+                        NodeState::Unused => TICK,
+                        NodeState::Unobservable => LONG_OPEN,
                     },
                 );
             }
@@ -120,21 +120,21 @@ impl Machine {
                 if could_write {
                     self.disturb(now);
                 }
-                if self.sight == Sight::Blind {
+                if self.state == NodeState::Unobservable {
                     self.look_at.take_if(|_| self.opens == 0);
                 } else if could_write || self.is_in_use() {
                     self.is_in_doubt = true;
                     self.look_by(now + CLOSE_SETTLES);
                 }
             }
-            Event::Saw(sight) => self.see(sight, now),
+            Event::Probed(state) => self.see(state, now),
             Event::Ran { trigger, reapply, has_written } => {
                 self.reapply = reapply;
                 if trigger == Trigger::Drift && has_written {
-                    self.count_mend(now);
+                    self.count_drift_write(now);
                 }
                 // Our own open may have merged with another program's.
-                if self.sight != Sight::Blind {
+                if self.state != NodeState::Unobservable {
                     self.is_in_doubt = true;
                     self.look_by(now);
                 }
@@ -143,24 +143,24 @@ impl Machine {
     }
 
     pub fn step(&mut self, now: Instant) -> Step {
-        if let Some(truce) = self.truce.as_mut().filter(|truce| !truce.is_told) {
-            truce.is_told = true;
-            return Step::GiveWay;
+        if let Some(backoff) = self.backoff.as_mut().filter(|backoff| !backoff.is_logged) {
+            backoff.is_logged = true;
+            return Step::LogBackoff;
         }
         if self.reapply == Reapply::OnPlug {
             self.look_at = None;
             if self.is_in_use() {
-                self.sight = Sight::Unused;
-                return Step::LetGo;
+                self.state = NodeState::Unused;
+                return Step::CloseProbe;
             }
         }
         if self.look_at.take_if(|at| *at <= now).is_some() {
-            if self.sight == Sight::Blind {
+            if self.state == NodeState::Unobservable {
                 if std::mem::take(&mut self.opens) > 0 {
                     self.schedule(Trigger::Stream, now);
                 }
             } else if std::mem::take(&mut self.is_in_doubt) || self.opens > 0 || self.is_in_use() {
-                return Step::Look;
+                return Step::Probe;
             }
         }
         match self.due.iter().find(|(_, at)| **at <= now).map(|(trigger, _)| *trigger) {
@@ -175,26 +175,26 @@ impl Machine {
         }
     }
 
-    fn see(&mut self, sight: Sight, now: Instant) {
-        let before = std::mem::replace(&mut self.sight, sight);
-        let was_streaming = matches!(before, Sight::InUse { is_streaming: true, .. });
-        match (before, sight) {
-            (_, Sight::InUse { is_streaming, has_drifted }) => {
+    fn see(&mut self, state: NodeState, now: Instant) {
+        let before = std::mem::replace(&mut self.state, state);
+        let was_streaming = matches!(before, NodeState::InUse { is_streaming: true, .. });
+        match (before, state) {
+            (_, NodeState::InUse { is_streaming, has_drifted }) => {
                 if is_streaming && !was_streaming {
                     self.schedule(Trigger::Stream, now + STREAM_SETTLES);
                 }
                 // What was written before our handle was open sent it no event.
-                if has_drifted || before == Sight::Unused {
+                if has_drifted || before == NodeState::Unused {
                     self.disturb(now);
                 }
                 self.look_by(now + TICK);
             }
-            (Sight::InUse { .. }, _) => {
+            (NodeState::InUse { .. }, _) => {
                 // The close of our own handle is still to be heard.
                 self.opens = 1;
                 self.look_by(now + TICK);
-                if let Some(truce) = &mut self.truce {
-                    truce.pause = FIRST_TRUCE;
+                if let Some(backoff) = &mut self.backoff {
+                    backoff.pause = FIRST_BACKOFF;
                 }
                 self.disturb(now);
             }
@@ -215,24 +215,27 @@ impl Machine {
         if self.reapply != Reapply::Always {
             return;
         }
-        self.truce.take_if(|truce| now - truce.last_disturbance > truce.pause + FIGHT_SPAN);
-        match &mut self.truce {
-            Some(truce) => {
-                truce.last_disturbance = now;
-                self.due.insert(Trigger::Drift, now + truce.pause);
+        self.backoff.take_if(|backoff| now - backoff.last_disturbance > backoff.pause + FIGHT_SPAN);
+        match &mut self.backoff {
+            Some(backoff) => {
+                backoff.last_disturbance = now;
+                self.due.insert(Trigger::Drift, now + backoff.pause);
             }
             None => self.schedule(Trigger::Drift, now + CLOSE_SETTLES),
         }
     }
 
-    fn count_mend(&mut self, now: Instant) {
-        self.mends.retain(|mend| now - *mend < FIGHT_SPAN);
-        self.mends.push(now);
-        match &mut self.truce {
-            Some(truce) => truce.pause = (truce.pause * 2).min(LONGEST_TRUCE),
-            None if self.mends.len() >= FIGHT_MENDS => {
-                self.truce =
-                    Some(Truce { pause: FIRST_TRUCE, last_disturbance: now, is_told: false });
+    fn count_drift_write(&mut self, now: Instant) {
+        self.drift_writes.retain(|mend| now - *mend < FIGHT_SPAN);
+        self.drift_writes.push(now);
+        match &mut self.backoff {
+            Some(backoff) => backoff.pause = (backoff.pause * 2).min(LONGEST_BACKOFF),
+            None if self.drift_writes.len() >= FIGHT_WRITES => {
+                self.backoff = Some(DriftBackoff {
+                    pause: FIRST_BACKOFF,
+                    last_disturbance: now,
+                    is_logged: false,
+                });
             }
             None => {}
         }

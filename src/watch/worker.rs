@@ -1,4 +1,4 @@
-//! Looks after one camera: does what its `Machine` decides, and tells it what came of that.
+//! Looks after one camera: does what its `Scheduler` decides, and tells it what came of that.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
@@ -7,11 +7,11 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::machine::{Event, Machine, Sight, Step};
-use super::shelf::Shelf;
+use super::cache::ProfileCache;
+use super::scheduler::{Event, NodeState, Scheduler, Step};
 use crate::control::State;
 use crate::device::Identity;
-use crate::job::Wanted;
+use crate::job::CameraProfiles;
 use crate::job::unattended::{self, Trigger};
 use crate::profile::Reapply;
 use crate::system::is_root;
@@ -24,29 +24,41 @@ enum Message {
 }
 
 /// The thread ends when this is dropped, after the run that it may be in.
-pub struct Keeper {
+pub struct WorkerHandle {
     sender: Sender<Message>,
     thread: JoinHandle<()>,
 }
 
-impl Keeper {
-    pub fn start(device: Identity, shelf: Arc<Shelf>, trigger: Trigger) -> std::io::Result<Self> {
+impl WorkerHandle {
+    pub fn start(
+        device: Identity,
+        cache: Arc<ProfileCache>,
+        trigger: Trigger,
+    ) -> std::io::Result<Self> {
         let (sender, inbox) = channel();
         let thread = std::thread::Builder::new().spawn(move || {
-            let machine = Machine::new(trigger, Instant::now());
-            let (wanted, enforced, lookout) = Default::default();
-            Duty { stamp: stamp(&device), device, shelf, machine, wanted, enforced, lookout }
-                .serve(&inbox);
+            let scheduler = Scheduler::new(trigger, Instant::now());
+            let (wanted, enforced, probe) = Default::default();
+            CameraWorker {
+                stamp: stamp(&device),
+                device,
+                cache,
+                scheduler,
+                wanted,
+                enforced,
+                probe,
+            }
+            .serve(&inbox);
         })?;
         Ok(Self { sender, thread })
     }
 
-    pub fn tell(&self, event: Event) {
-        // A keeper that has ended needs no news.
+    pub fn send(&self, event: Event) {
+        // A worker that has ended needs no news.
         let _ = self.sender.send(Message::Event(event));
     }
 
-    pub fn tell_of_reload(&self) {
+    pub fn send_reload(&self) {
         let _ = self.sender.send(Message::Reloaded);
     }
 
@@ -61,50 +73,50 @@ fn stamp(device: &Identity) -> Option<(u64, i64, i64)> {
     Some((file.ino(), file.mtime(), file.mtime_nsec()))
 }
 
-struct Duty {
+struct CameraWorker {
     device: Identity,
-    shelf: Arc<Shelf>,
-    machine: Machine,
+    cache: Arc<ProfileCache>,
+    scheduler: Scheduler,
     /// As of the last run that went by all of it.
-    wanted: Wanted,
+    wanted: CameraProfiles,
     /// The values under `always`, which another program's writes are compared with.
     enforced: State,
     stamp: Option<(u64, i64, i64)>,
     /// Open only while another program has the node open too.
-    lookout: Option<Node>,
+    probe: Option<Node>,
 }
 
-impl Duty {
+impl CameraWorker {
     fn serve(&mut self, inbox: &Receiver<Message>) {
-        let mut patience = Some(Duration::ZERO);
+        let mut timeout = Some(Duration::ZERO);
         loop {
-            let message = match patience {
-                Some(patience) => inbox.recv_timeout(patience),
+            let message = match timeout {
+                Some(timeout) => inbox.recv_timeout(timeout),
                 None => inbox.recv().map_err(RecvTimeoutError::from),
             };
-            patience = Some(Duration::ZERO);
+            timeout = Some(Duration::ZERO);
             match message {
-                Ok(Message::Event(event)) => self.machine.hear(event, Instant::now()),
-                Ok(Message::Reloaded) => self.compare_with_shelf(),
+                Ok(Message::Event(event)) => self.scheduler.handle(event, Instant::now()),
+                Ok(Message::Reloaded) => self.compare_with_cache(),
                 Err(RecvTimeoutError::Disconnected) => return,
-                Err(RecvTimeoutError::Timeout) => patience = self.take_step(),
+                Err(RecvTimeoutError::Timeout) => timeout = self.take_step(),
             }
         }
     }
 
     /// How long there is nothing to do.
     fn take_step(&mut self) -> Option<Duration> {
-        match self.machine.step(Instant::now()) {
+        match self.scheduler.step(Instant::now()) {
             Step::Wait(until) => {
                 return until.map(|until| until.saturating_duration_since(Instant::now()));
             }
             Step::Run(trigger) => self.run(trigger),
-            Step::Look => {
-                let sight = self.look();
-                self.machine.hear(Event::Saw(sight), Instant::now());
+            Step::Probe => {
+                let state = self.look();
+                self.scheduler.handle(Event::Probed(state), Instant::now());
             }
-            Step::LetGo => self.lookout = None,
-            Step::GiveWay => log::write(
+            Step::CloseProbe => self.probe = None,
+            Step::LogBackoff => log::write(
                 Severity::Warning,
                 format_args!(
                     "{}: another program keeps changing its controls; backing off until that stops",
@@ -115,53 +127,53 @@ impl Duty {
         Some(Duration::ZERO)
     }
 
-    fn compare_with_shelf(&mut self) {
+    fn compare_with_cache(&mut self) {
         let stamp = stamp(&self.device);
         if std::mem::replace(&mut self.stamp, stamp) != stamp {
-            self.machine.hear(Event::Due(Trigger::SystemRun), Instant::now());
-        } else if self.shelf.wanted(&self.device) != self.wanted {
-            self.machine.hear(Event::Due(Trigger::Edit), Instant::now());
+            self.scheduler.handle(Event::Due(Trigger::SystemRun), Instant::now());
+        } else if self.cache.wanted(&self.device) != self.wanted {
+            self.scheduler.handle(Event::Due(Trigger::Edit), Instant::now());
         }
     }
 
     fn run(&mut self, trigger: Trigger) {
-        let wanted = self.shelf.wanted(&self.device);
+        let wanted = self.cache.wanted(&self.device);
         let (mut reapply, mut has_written) = (Reapply::OnPlug, false);
         if !wanted.is_empty() {
-            let turn = unattended::run(
+            let run = unattended::run(
                 &self.device,
                 &wanted,
                 trigger,
-                self.machine.is_in_use(),
-                &self.shelf.proven(&self.device),
+                self.scheduler.is_in_use(),
+                &self.cache.proven(&self.device),
             );
-            let items = &turn.report.items;
+            let items = &run.report.items;
             has_written = items.iter().any(|item| item.is_touched);
             let enforced =
                 items.iter().filter(|item| item.setting.policy.reapply == Reapply::Always);
             self.enforced =
                 enforced.filter_map(|item| Some((item.control.id, item.wanted.clone()?))).collect();
-            let profiles = wanted.selection.profiles.iter().chain(&turn.selection.profiles);
+            let profiles = wanted.selection.profiles.iter().chain(&run.selection.profiles);
             let asked = profiles
                 .flat_map(|profile| profile.all_settings())
                 .map(|setting| setting.policy.reapply);
             reapply = asked.max().unwrap_or(reapply);
             if !items.is_empty() {
-                self.shelf.prove(&self.device, turn.selection.profiles);
+                self.cache.prove(&self.device, run.selection.profiles);
             }
             self.subscribe();
         }
         if !matches!(trigger, Trigger::Stream | Trigger::Drift) {
             self.wanted = wanted;
         }
-        self.machine.hear(Event::Ran { trigger, reapply, has_written }, Instant::now());
+        self.scheduler.handle(Event::Ran { trigger, reapply, has_written }, Instant::now());
     }
 
-    fn look(&mut self) -> Sight {
-        let is_new = self.lookout.is_none();
-        let Some(node) = self.lookout.take().or_else(|| Node::open_quietly(&self.device.node).ok())
+    fn look(&mut self) -> NodeState {
+        let is_new = self.probe.is_none();
+        let Some(node) = self.probe.take().or_else(|| Node::open_quietly(&self.device.node).ok())
         else {
-            return Sight::Unused;
+            return NodeState::Unused;
         };
         let is_streaming = node.is_streaming() == Some(true);
         match node.has_other_users() {
@@ -172,19 +184,19 @@ impl Duty {
                 };
                 let has_drifted =
                     !self.enforced.is_empty() && node.take_changes().iter().any(is_foreign);
-                self.lookout = Some(node);
+                self.probe = Some(node);
                 if is_new {
                     self.subscribe();
                 }
-                Sight::InUse { is_streaming, has_drifted }
+                NodeState::InUse { is_streaming, has_drifted }
             }
-            Err(error) if error.is(nix::errno::Errno::ENOTTY) => Sight::Blind,
-            _ => Sight::Unused,
+            Err(error) if error.is(nix::errno::Errno::ENOTTY) => NodeState::Unobservable,
+            _ => NodeState::Unused,
         }
     }
 
     fn subscribe(&self) {
-        let Some(node) = &self.lookout else { return };
+        let Some(node) = &self.probe else { return };
         for id in self.enforced.keys().filter(|id| id.is_v4l2()) {
             // Where a driver has no events, the close of the other program still brings a check.
             let _ = node.subscribe(*id);

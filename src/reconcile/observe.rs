@@ -1,0 +1,112 @@
+//! Reads what a device offers and holds: before a run, between its steps, and at its end.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use nix::errno::Errno;
+
+use super::catalog::Catalog;
+use super::desired::Desired;
+use super::plan::Stage;
+use super::results::{StepResult, WriteResult};
+use crate::control::{Control, Id, State, Value, modes};
+use crate::device::{Backoff, Device, Error, Result};
+
+/// What is known of the desired controls, and of the modes that gate them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Observed {
+    pub controls: BTreeMap<Id, Control>,
+    /// Controls that could not be described. `controls` may have an earlier description.
+    pub failed: BTreeMap<Id, Error>,
+    /// As read, or as last accepted by the driver.
+    pub values: State,
+}
+
+/// A control to read back, and the value that a motor is given time to reach.
+pub type Expectation = (Control, Option<Value>);
+pub type Readings = BTreeMap<Id, Result<Value>>;
+
+pub fn observe(device: &mut impl Device, catalog: Catalog, desired: &Desired) -> Result<Observed> {
+    let Catalog { mut controls, failed, .. } = catalog;
+    let ids = desired.settings.keys();
+    let gates: Vec<_> = ids.flat_map(|id| modes::gates_of(*id)).map(modes::Gate::mode).collect();
+    controls.retain(|id, _| desired.settings.contains_key(id) || gates.contains(id));
+    let values = read(device, controls.values())?;
+    Ok(Observed { controls, failed, values })
+}
+
+/// Asks again about whatever `step` can have changed.
+pub fn observe_after(
+    device: &mut impl Device,
+    mut observed: Observed,
+    desired: &Desired,
+    step: &StepResult,
+) -> Result<Observed> {
+    let accepted = step.all().filter(|attempt| attempt.result == WriteResult::Accepted);
+    observed.values.extend(accepted.map(|a| (a.write.control.id, a.write.value.clone())));
+    if step.stage.is_reshaping() {
+        describe_again(device, &mut observed, desired, step)?;
+    }
+    // Each input has values of its own.
+    if step.stage == Stage::Input {
+        observed.values = read(device, observed.controls.values())?;
+    }
+    Ok(observed)
+}
+
+fn describe_again(
+    device: &mut impl Device,
+    observed: &mut Observed,
+    desired: &Desired,
+    step: &StepResult,
+) -> Result<()> {
+    let mut assuming = State::new();
+    let is_settled = |id: Id| step.attempt(id).is_some() || is_video_before(id, step.stage);
+    for (&id, setting) in desired.settings.iter().filter(|(id, _)| !is_settled(**id)) {
+        match device.describe(id, &assuming).and_then(|found| Ok(found.ok_or(Errno::ENOTTY)?)) {
+            Ok(control) => {
+                assuming.extend(control.interpret(&setting.literal).map(|(value, _)| (id, value)));
+                observed.controls.insert(id, control);
+            }
+            Err(error) if error.is_final() => return Err(error),
+            Err(error) => drop(observed.failed.insert(id, error)),
+        }
+    }
+    Ok(())
+}
+
+fn is_video_before(id: Id, stage: Stage) -> bool {
+    id.class() == Id::VIDEO_CLASS && stage > Stage::Input
+}
+
+fn read<'a>(
+    device: &mut impl Device,
+    controls: impl Iterator<Item = &'a Control>,
+) -> Result<State> {
+    let settings: Vec<_> = controls.filter(|control| !control.is_action()).collect();
+    let readings = device.read_each(&settings)?;
+    Ok(readings.into_iter().filter_map(|(id, value)| Some((id, value.ok()?))).collect())
+}
+
+/// Reads the controls, and the motors among them again until they are where they are expected.
+pub fn read_back(
+    device: &mut impl Device,
+    expected: &[Expectation],
+    motor_time: Duration,
+) -> Result<Readings> {
+    let mut readings =
+        device.read_each(&expected.iter().map(|(control, _)| control).collect::<Vec<_>>())?;
+    let mut backoff = Backoff::within(motor_time);
+    loop {
+        let is_moving = |(control, goal): &&Expectation| {
+            let place = readings.get(&control.id).and_then(|read| read.as_ref().ok());
+            control.id.is_motor() && place.zip(goal.as_ref()).is_some_and(|(at, goal)| at != goal)
+        };
+        let moving: Vec<_> =
+            expected.iter().filter(is_moving).map(|(control, _)| control).collect();
+        if moving.is_empty() || !backoff.pause() {
+            return Ok(readings);
+        }
+        readings.extend(device.read_each(&moving)?);
+    }
+}

@@ -1,0 +1,109 @@
+//! The rules for one control: which value is meant, and whether it is written.
+
+use super::retry::Retry;
+use super::{Action, Decision, Reason, Skip, Stage, gating};
+use crate::control::{Control, ValueError, modes};
+use crate::profile::Setting;
+use crate::reconcile::desired::Desired;
+use crate::reconcile::observe::Observed;
+use crate::reconcile::results::{Attempt, Results};
+use crate::reconcile::{Options, Writes};
+use crate::text::Fault;
+
+/// The earlier stages first, since each decision may depend on those before it.
+pub fn all(
+    desired: &Desired,
+    observed: &Observed,
+    results: &Results,
+    retry: Option<&Retry>,
+    options: Options,
+) -> Vec<Decision> {
+    let mut controls: Vec<_> =
+        desired.settings.iter().map(|(id, setting)| (&observed.controls[id], setting)).collect();
+    controls.sort_by_key(|(control, _)| (Stage::of(control), control.id));
+
+    let mut decisions = Vec::new();
+    for (control, setting) in controls {
+        let standing = results.standing(control.id);
+        decisions.push(match standing.filter(|_| !retry.is_some_and(|r| r.repeats(control))) {
+            Some(attempt) => done(setting, attempt),
+            None => decide(setting, control, &decisions, observed, options),
+        });
+    }
+
+    let planned = decisions.iter().filter(|d| d.is_due()).map(|d| Stage::of(&d.control));
+    let written = results.steps.iter().map(|step| step.stage).chain(retry.map(Retry::stage));
+    if let Some(first) = planned.chain(written).min().filter(|stage| stage.is_reshaping()) {
+        for decision in decisions.iter_mut().filter(|d| Stage::of(&d.control) >= first) {
+            if matches!(decision.action, Action::Keep | Action::Skip(Skip::Unknown)) {
+                decision.action = Action::Write(Reason::AfterMode);
+            }
+        }
+    }
+    decisions
+}
+
+impl Decision {
+    pub(super) fn is_due(&self) -> bool {
+        matches!(self.action, Action::Write(_))
+    }
+}
+
+/// Goes by the control as it was described when it was written.
+fn done(setting: &Setting, attempt: &Attempt) -> Decision {
+    let control = attempt.write.control.clone();
+    let warning = control.interpret(&setting.literal).ok().and_then(|(_, warning)| warning);
+    let wanted = Some(attempt.write.value.clone());
+    Decision { setting: setting.clone(), control, wanted, warning, action: Action::Done }
+}
+
+fn decide(
+    setting: &Setting,
+    control: &Control,
+    earlier: &[Decision],
+    observed: &Observed,
+    options: Options,
+) -> Decision {
+    let decision = |wanted, warning, action| Decision {
+        setting: setting.clone(),
+        control: control.clone(),
+        wanted,
+        warning,
+        action,
+    };
+    let (wanted, warning) = match (control.interpret(&setting.literal), reshaper(control, earlier))
+    {
+        (Ok((value, warning)), _) => (Some(value), warning),
+        (Err(ValueError::Range(_)), Some(cause)) => {
+            let (name, cause) = (control.name(), cause.name());
+            let later = format!(
+                "{name} is outside its present range, and is judged once {cause} is written"
+            );
+            (None, Some(Fault::new(later)))
+        }
+        (Err(error), _) => {
+            return decision(None, None, Action::Skip(Skip::Invalid(error.into_fault())));
+        }
+    };
+    let unavailable = observed.failed.get(&control.id).cloned().map(Skip::Unavailable);
+    let action = match unavailable.or_else(|| gating::obstacle(control, earlier, observed)) {
+        Some(Skip::Blocked(why)) if options.skip_inactive => Action::Skip(Skip::Inactive(why)),
+        Some(skip) => Action::Skip(skip),
+        None if !control.is_readable() => match options.writes {
+            Writes::Differing => Action::Skip(Skip::Unknown),
+            _ => Action::Write(Reason::Forced),
+        },
+        None if wanted.is_none() || wanted.as_ref() != observed.values.get(&control.id) => {
+            Action::Write(Reason::Differs)
+        }
+        None if options.writes == Writes::All => Action::Write(Reason::Forced),
+        None => Action::Keep,
+    };
+    decision(wanted, warning, action)
+}
+
+/// A control that is about to change, and to move the range of `control` with it.
+fn reshaper<'a>(control: &Control, earlier: &'a [Decision]) -> Option<&'a Control> {
+    let changing = earlier.iter().filter(|other| other.action == Action::Write(Reason::Differs));
+    changing.map(|other| &other.control).find(|other| modes::reshapes(other.id, control.id))
+}

@@ -1,0 +1,103 @@
+//! Plans as plain values: no device is written here.
+
+use nix::errno::Errno;
+
+use super::*;
+use crate::reconcile::catalog::Catalog;
+use crate::reconcile::desired::resolve;
+use crate::reconcile::observe::observe;
+use crate::reconcile::results::{StepResult, WriteResult};
+use crate::testing::{Camera, profile};
+
+/// The inputs of `plan`.
+struct Case {
+    desired: Desired,
+    before: Observed,
+    observed: Observed,
+    results: Results,
+    options: Options,
+}
+
+impl Case {
+    fn new(mut camera: Camera, text: &str, options: Options) -> Self {
+        let settings = profile(text).settings;
+        let catalog = Catalog::query(&mut camera, &settings).unwrap();
+        let desired = resolve(&settings, &catalog, options);
+        let before = observe(&mut camera, catalog, &desired).unwrap();
+        Self { desired, observed: before.clone(), before, results: Results::default(), options }
+    }
+
+    fn plan(&self) -> Plan {
+        plan(&self.desired, &self.observed, &self.results, self.options)
+    }
+
+    /// Takes the next step as made, with the control called `refused` answering `EACCES`.
+    fn step(mut self, refused: &str) -> Self {
+        let step = self.plan().steps.remove(0);
+        let mut attempt = |write: Write| {
+            if write.control.name() == refused {
+                return Attempt { write, result: WriteResult::Refused(Errno::EACCES.into()) };
+            }
+            self.observed.values.insert(write.control.id, write.value.clone());
+            Attempt { write, result: WriteResult::Accepted }
+        };
+        let preparation = step.preparation.into_iter().map(&mut attempt).collect();
+        let writes = step.writes.into_iter().map(&mut attempt).collect();
+        self.results.steps.push(StepResult { stage: step.stage, preparation, writes });
+        self
+    }
+}
+
+/// One text for each step, with its preparation in brackets.
+fn spelt(steps: &[Step]) -> Vec<String> {
+    let pair = |w: &Write| format!("{}={}", w.control.name(), w.value.as_int().unwrap());
+    let step = |step: &Step| {
+        let preparation = step.preparation.iter().map(|write| format!("[{}]", pair(write)));
+        preparation.chain(step.writes.iter().map(pair)).collect::<Vec<_>>().join(" ")
+    };
+    steps.iter().map(step).collect()
+}
+
+fn webcam(controls: &str) -> Case {
+    let camera = Camera { hides_inactive: true, ..Camera::webcam() };
+    Case::new(camera, &format!("[controls]\n{controls}"), Options::default())
+}
+
+#[test]
+fn only_what_differs_is_planned_until_a_mode_does() {
+    assert_eq!(
+        spelt(&webcam("auto_exposure = 3\nbrightness = 128\ngain = 5").plan().steps),
+        ["gain=5"]
+    );
+    let plan = webcam("auto_exposure = 1\nbrightness = 128\ngain = 5").plan();
+    assert_eq!(spelt(&plan.steps), ["auto_exposure=1", "brightness=128 gain=5"]);
+    assert_eq!(
+        plan.decisions.into_iter().map(|decision| decision.action).collect::<Vec<_>>(),
+        [Reason::Differs, Reason::AfterMode, Reason::Differs].map(Action::Write)
+    );
+}
+
+#[test]
+fn a_refusal_under_a_mode_that_looked_right_starts_over_from_the_modes_once() {
+    let camera = Camera::webcam().holding("auto_exposure", 1);
+    let text = "[controls]\nauto_exposure = 1\nexposure_time_absolute = 9\nbrightness = 128";
+    let case = Case::new(camera, text, Options::default());
+    assert_eq!(spelt(&case.plan().steps), ["exposure_time_absolute=9"]);
+    let case = case.step("exposure_time_absolute");
+    let values = "brightness=128 exposure_time_absolute=9";
+    assert_eq!(spelt(&case.plan().steps), ["auto_exposure=1", values]);
+    let case = case.step("");
+    assert_eq!(spelt(&case.plan().steps), [values]);
+    let plan = case.step("exposure_time_absolute").plan();
+    assert_eq!((plan.is_aborted, plan.steps), (true, vec![]));
+}
+
+#[test]
+fn a_rollback_goes_backwards_and_then_restores_the_values_under_the_old_modes() {
+    let case = webcam("auto_exposure = 1\nexposure_time_absolute = 9\nbrightness = 1");
+    let case = case.step("").step("brightness");
+    assert_eq!(
+        spelt(&rollback(&case.plan(), &case.before, &case.results).steps),
+        ["brightness=128 exposure_time_absolute=250", "auto_exposure=3", "brightness=128"]
+    );
+}
