@@ -3,7 +3,7 @@
 #   vmlinux    unpacked, because decompression is slow under emulation
 #   modules/   the guest's /lib/modules
 #   early/     the modules that mount the host's folders, in load order
-# Usage: fetch-kernel.sh 6.1|6.12
+# Usage: fetch-kernel.sh 6.1|6.12|newest
 set -eu
 PATH=$PATH:/usr/sbin:/sbin
 series=$1
@@ -58,23 +58,34 @@ build_vimc() {
     strip --strip-debug -o "$work/lib/modules/$release/kernel/vimc.ko" "$work/$folder/vimc.ko"
 }
 
-# mmdebstrap installs nothing here. It sets up a private apt for Debian 12, whatever the host runs.
+# mmdebstrap installs nothing here. It sets up a private apt for Debian, whatever the host runs.
 say "reading Debian's package lists"
 mkdir "$work"
+suite=bookworm
+[ "$series" != newest ] || suite=stable
 # shellcheck disable=SC2016 # the hook's shell expands these
 mmdebstrap --quiet --mode=chrootless --skip=check/chrootless,update,cleanup --variant=extract \
-    --architectures=amd64 --setup-hook='cp "$MMDEBSTRAP_APT_CONFIG" "$1/apt.conf"' bookworm "$work/apt"
+    --architectures=amd64 --setup-hook='cp "$MMDEBSTRAP_APT_CONFIG" "$1/apt.conf"' "$suite" "$work/apt"
 export APT_CONFIG="$work/apt/apt.conf"
 echo 'APT::Sandbox::User "root";' >>"$APT_CONFIG"
+if [ "$series" = newest ]; then
+    # The higher version wins, so that stable serves while its backports have no kernel yet.
+    sed -n 's/ stable main$/ stable-backports main/p' "$work/apt/etc/apt/sources.list" \
+        >"$work/apt/etc/apt/sources.list.d/backports.list"
+    printf 'Package: *\nPin: release a=stable-backports\nPin-Priority: 500\n' >"$work/apt/etc/apt/preferences"
+fi
 apt-get -qq --error-on=any update >&2
 
 say 'fetching the kernel'
 case $series in
-6.1) package=$(dependencies linux-image-amd64 'linux-image-.*') ;;
-*) package=$(dependencies "linux-image-$series-amd64" 'linux-image-.*') ;;
+6.12) package=$(dependencies "linux-image-$series-amd64" 'linux-image-.*') ;;
+*) package=$(dependencies linux-image-amd64 'linux-image-.*') ;;
 esac
 release=${package#linux-image-}
-unpack "$package"
+# Newer kernels come in several packages.
+# shellcheck disable=SC2046 # one word a package
+unpack "$package" $(dependencies "$package" "linux-.*-$release")
+[ -e "$work/lib" ] || ln -s usr/lib "$work/lib"
 
 if [ "$series" = 6.12 ]; then
     build_vimc
@@ -83,6 +94,7 @@ fi
 
 say 'unpacking the kernel and its modules'
 image=$work/boot/vmlinuz-$release
+[ -f "$image" ] || image=$work/lib/modules/$release/vmlinuz
 # The x86 boot protocol: setup_sects, payload_offset, and payload_length with its 4-byte trailer.
 start=$((($(header_field 497 1) + 1) * 512 + $(header_field 584 4)))
 tail -c +$((start + 1)) "$image" | head -c $(($(header_field 588 4) - 4)) >"$work/payload"

@@ -30,6 +30,13 @@ pub fn wait_until(what: &str, condition: impl FnMut() -> bool) {
     or_panic(wait(what, condition));
 }
 
+/// Whether the guest runs this version of Linux or a later one.
+pub fn kernel_is_at_least(major: u32, minor: u32) -> bool {
+    let release = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default();
+    let numbers = release.split(|c: char| !c.is_ascii_digit()).map_while(|n| n.parse::<u32>().ok());
+    numbers.take(2).ge([major, minor])
+}
+
 /// A loaded kernel module, unloaded on drop.
 #[must_use = "dropping it unloads the module"]
 pub struct Module(String);

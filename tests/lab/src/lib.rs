@@ -8,6 +8,6 @@ pub mod machine;
 mod model;
 mod webcam;
 
-pub use guest::{Module, require_guest, sh, wait_until};
+pub use guest::{Module, kernel_is_at_least, require_guest, sh, wait_until};
 pub use model::Model;
 pub use webcam::{Stream, Webcam};

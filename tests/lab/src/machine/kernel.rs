@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-pub const SERIES: [&str; 2] = ["6.1", "6.12"];
+/// `newest` is the latest in Debian stable or its backports when it is first fetched.
+pub const SERIES: [&str; 3] = ["6.1", "6.12", "newest"];
 const FETCH: &str = include_str!("../../scripts/fetch-kernel.sh");
 /// Raise this when the script makes something else, so that old caches are passed over.
 const LAYOUT: u32 = 1;

@@ -6,7 +6,6 @@ mod qemu;
 mod shares;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 
@@ -22,6 +21,9 @@ pub struct Options {
     /// Boot systemd as process 1 (slower)
     #[arg(long)]
     systemd: bool,
+    /// Count time in instructions, so that the host's load does not stretch it
+    #[arg(long)]
+    steady: bool,
     /// Run this shell script in the guest before systemd or udev starts
     #[arg(long, value_name = "SCRIPT")]
     before_boot: Option<PathBuf>,
@@ -41,7 +43,7 @@ pub fn run(options: &Options) -> Result<u8> {
     let kernel = Kernel::cached(&options.kernel)?;
     let shares = shares::plan(options, &kernel)?;
     let job = Job::new(options, &kernel, &shares)?;
-    qemu::run(&kernel, &shares, &job, Duration::from_secs(options.timeout))
+    qemu::run(&kernel, &shares, &job, options)
 }
 
 /// Brings every kernel into the cache.

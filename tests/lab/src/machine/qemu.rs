@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use super::shares::Share;
-use super::{Job, Kernel};
+use super::{Job, Kernel, Options};
 use crate::guest::MARK;
 
 const KERNEL_OPTIONS: [&str; 6] = [
@@ -27,9 +27,14 @@ const KERNEL_OPTIONS: [&str; 6] = [
 ];
 const CONSOLE_LINES: usize = 40;
 
-pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, timeout: Duration) -> Result<u8> {
-    let mut qemu = command(kernel, shares, job).spawn().context("cannot start setpriv")?;
-    let result = follow(&mut qemu, job, timeout);
+pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, options: &Options) -> Result<u8> {
+    let mut command = command(kernel, shares, job);
+    if options.steady {
+        // One instruction is one nanosecond.
+        command.args(["-icount", "shift=0,sleep=on"]);
+    }
+    let mut qemu = command.spawn().context("cannot start setpriv")?;
+    let result = follow(&mut qemu, job, Duration::from_secs(options.timeout));
     qemu.kill()?;
     qemu.wait()?;
     result

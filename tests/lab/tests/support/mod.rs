@@ -1,6 +1,6 @@
 //! What the tests of the product share. They run the real binary, as root, inside the guest.
 
-#![allow(dead_code, reason = "each test target uses a part")]
+#![allow(dead_code, unused_imports, reason = "each test target uses a part")]
 
 use std::fs;
 use std::path::Path;
@@ -8,7 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::OnceLock;
 use std::time::Duration;
 
-pub use lab::{Model, Module, Webcam, sh, wait_until};
+pub use lab::{Model, Module, Webcam, kernel_is_at_least, sh, wait_until};
 
 pub const ETC: &str = "/etc/v4l2-profile/profiles";
 pub const UVC: &str = "[match]\ndriver = 'uvcvideo'\n";
