@@ -119,10 +119,16 @@ impl Webcam {
     /// Starts `v4l2-ctl` streaming, and returns once the camera has seen the commit.
     #[track_caller]
     pub fn stream(&self) -> Stream {
+        self.stream_from(self.node())
+    }
+
+    /// The same on another of the camera's nodes.
+    #[track_caller]
+    pub fn stream_from(&self, node: &str) -> Stream {
         let commits = || self.count(|line| line == "STREAM");
         let before = commits();
         let child = Command::new("v4l2-ctl")
-            .args(["--device", self.node(), "--stream-mmap", "--silent"])
+            .args(["--device", node, "--stream-mmap", "--silent"])
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn();

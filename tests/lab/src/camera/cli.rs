@@ -78,7 +78,7 @@ impl Verb {
 
 fn plug(camera: &str, port: Port, serial: Option<String>) -> Result<()> {
     let text = match built_in(camera) {
-        Some(text) => text.to_owned(),
+        Some(text) => text,
         None => fs::read_to_string(camera).with_context(|| format!("cannot read {camera}"))?,
     };
     let mut spec: toml::Table = text.parse()?;

@@ -8,40 +8,64 @@ use super::spec::{ControlSpec, Fields};
 use super::uvc::{self, AUTO_UPDATE, CAN_GET, CAN_SET, Integer, Layout, Reply, Request, Stall};
 
 pub struct Control {
+    /// In a further video function, it begins with that function's number: `1.gain`.
     pub name: String,
+    pub address: Address,
     pub spec: ControlSpec,
-    pub layout: Layout,
+    /// What acts on the picture.
     pub value: Vec<i64>,
+    /// What the camera believes that it holds, and answers with.
+    pub register: Vec<i64>,
+    layout: Layout,
     /// What a motor reports, and until when.
     moving: Option<(Vec<i64>, Instant)>,
 }
 
+/// The video control interface, the unit and the selector.
+pub type Address = (u8, u8, u8);
+
 impl Control {
-    /// `extension_unit` is the unit of a control that is not a standard one.
-    pub fn new(name: &str, spec: &ControlSpec, extension_unit: Option<u8>) -> Result<Self> {
-        let layout = match uvc::standard(name) {
-            Some(layout) => layout,
-            None => extension_layout(spec, extension_unit)?,
+    pub fn new(name: String, mut spec: ControlSpec, (interface, unit): (u8, u8)) -> Result<Self> {
+        let (function, kind) = name.split_at(name.find('.').map_or(0, |dot| dot + 1));
+        let layout = match uvc::standard(kind) {
+            Some(standard) => standard.layout,
+            None => extension_layout(&spec)?,
         };
-        for fields in [&spec.min, &spec.max, &spec.step, &spec.default, &spec.value] {
+        for fields in [&spec.min, &spec.max, &spec.step, &spec.default, &spec.value, &spec.reads] {
             if let Some(Fields::Each(list)) = fields {
                 ensure!(list.len() == layout.fields, "a list must have {} numbers", layout.fields);
             }
         }
-        let mut control = Self {
-            name: name.to_owned(),
-            spec: spec.clone(),
-            layout,
-            value: Vec::new(),
-            moving: None,
-        };
-        control.value = control.fields(spec.value.as_ref().or(spec.default.as_ref()), 0);
+        let usual_gate = uvc::gate(kind).map(|(mode, manual)| (mode.into(), manual.into()));
+        let automatic = usual_gate.as_ref().map_or(0, |_| AUTO_UPDATE);
+        spec.info = spec.info.or(Some(CAN_GET | CAN_SET | automatic));
+        let gate = spec.gated_by.take().or(usual_gate);
+        spec.gated_by = gate.map(|(mode, manual)| (format!("{function}{mode}"), manual));
+
+        let address = (interface, unit, layout.selector);
+        let (value, register, moving) = Default::default();
+        let mut control = Self { name, address, spec, layout, value, register, moving };
+        let at_power_up = control.spec.value.as_ref().or(control.spec.default.as_ref());
+        control.hold(control.fields(at_power_up, 0));
         Ok(control)
     }
 
     pub fn reset(&mut self) {
-        self.value = self.fields(self.spec.default.as_ref(), 0);
+        self.hold(self.fields(self.spec.default.as_ref(), 0));
         self.moving = None;
+    }
+
+    /// With `needs_change`, the camera does not know that its sensor lost the value.
+    pub fn reset_sensor(&mut self) {
+        let believed = self.register.clone();
+        self.reset();
+        if self.spec.needs_change {
+            self.register = believed;
+        }
+    }
+
+    fn hold(&mut self, value: Vec<i64>) {
+        (self.register, self.value) = (value.clone(), value);
     }
 
     /// Refuses a request that the control stalls on or does not support.
@@ -61,6 +85,9 @@ impl Control {
             Request::SetCur => return self.write(data).map(|()| Vec::new()),
             Request::GetInfo => return Ok(vec![self.info()]),
             Request::GetLen => return Ok((self.size() as u16).to_le_bytes().into()),
+            Request::GetCur if self.spec.reads.is_some() => {
+                self.fields(self.spec.reads.as_ref(), 0)
+            }
             Request::GetCur => self.reported(),
             Request::GetMin => self.min(),
             Request::GetMax => self.max(),
@@ -80,14 +107,16 @@ impl Control {
         let value: Vec<_> =
             data.chunks(integer.size()).map(|bytes| integer.decode(bytes)).collect();
         let ranges = self.min().into_iter().zip(self.max());
-        if ranges.zip(&value).any(|((min, max), field)| !(min..=max).contains(field)) {
+        // The limits of a region are two rectangles, not a range for each field.
+        let is_outside = |((min, max), field): ((i64, i64), &i64)| !(min..=max).contains(field);
+        if !self.name.ends_with("region") && ranges.zip(&value).any(is_outside) {
             return Err(Stall::OUT_OF_RANGE);
         }
-        if !self.spec.ignores_writes {
+        if !(self.spec.ignores_writes || self.spec.needs_change && value == self.register) {
             let arrival = Instant::now() + Duration::from_millis(self.spec.moves_ms);
             self.moving = Some((self.reported(), arrival));
             let grain = self.spec.rounds_to.map_or(1, |grain| grain.get().into());
-            self.value = value.iter().map(|field| field - field.rem_euclid(grain)).collect();
+            self.hold(value.iter().map(|field| field - field.rem_euclid(grain)).collect());
         }
         Ok(())
     }
@@ -95,13 +124,12 @@ impl Control {
     fn reported(&self) -> Vec<i64> {
         match &self.moving {
             Some((old, arrival)) if Instant::now() < *arrival => old.clone(),
-            _ => self.value.clone(),
+            _ => self.register.clone(),
         }
     }
 
     fn info(&self) -> u8 {
-        let automatic = uvc::gate(&self.name).map_or(0, |_| AUTO_UPDATE);
-        self.spec.info.unwrap_or(CAN_GET | CAN_SET | automatic)
+        self.spec.info.unwrap_or_default()
     }
 
     fn size(&self) -> usize {
@@ -125,7 +153,7 @@ impl Control {
     }
 }
 
-fn extension_layout(spec: &ControlSpec, unit: Option<u8>) -> Result<Layout> {
+fn extension_layout(spec: &ControlSpec) -> Result<Layout> {
     let selector = spec.selector.filter(|selector| *selector > 0);
     let selector =
         selector.context("it is not a standard control, so it needs a `selector` from 1")?;
@@ -134,11 +162,5 @@ fn extension_layout(spec: &ControlSpec, unit: Option<u8>) -> Result<Layout> {
         (None, Some(Fields::Each(list))) => list.len(),
         (None, _) => 1,
     };
-    Ok(Layout {
-        unit: unit.context("it needs a `guid`, or the camera an `extension_guid`")?,
-        selector,
-        bit: selector - 1,
-        integer: Integer::U8,
-        fields,
-    })
+    Ok(Layout { selector, bit: selector - 1, integer: Integer::U8, fields })
 }

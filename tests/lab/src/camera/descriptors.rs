@@ -1,11 +1,13 @@
 //! The USB descriptors of a camera.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, ensure};
 
-use super::control::Control;
 use super::spec::Spec;
-use super::uvc::{FIRST_EXTENSION, OUTPUT, PROCESSING, Reply, Stall, TERMINAL};
-use super::video::{FORMATS, Format, INTERVALS, SIZES, frame_bytes};
+use super::topology::{Function, StreamSpec, Unit, UnitKind};
+use super::uvc::{Reply, Stall};
+use super::video::{Format, INTERVALS, SIZES, formats};
 
 const DEVICE: u8 = 1;
 const CONFIGURATION: u8 = 2;
@@ -15,8 +17,11 @@ const ENDPOINT: u8 = 5;
 const ASSOCIATION: u8 = 0x0b;
 const CLASS_INTERFACE: u8 = 0x24;
 const VIDEO_CLASS: u8 = 14;
-const BULK_IN: u8 = 0x81;
+const VENDOR_CLASS: u8 = 0xff;
+/// A stream's endpoint has the number of its interface.
+const INWARD: u8 = 0x80;
 const YUY2_GUID: &str = "32595559-0000-0010-8000-00aa00389b71";
+const Y800_GUID: &str = "30303859-0000-0010-8000-00aa00389b71";
 
 /// A value that USB sends in little-endian order.
 pub trait Wire {
@@ -49,32 +54,39 @@ pub(super) use bytes;
 pub struct Descriptors {
     device: Vec<u8>,
     configuration: Vec<u8>,
-    /// The languages, the maker, the product and the serial number.
-    strings: [Option<Vec<u8>>; 4],
+    /// The languages, the maker, the product, the serial number, and each function's name.
+    strings: Vec<Option<Vec<u8>>>,
 }
 
 impl Descriptors {
-    pub fn new(spec: &Spec, controls: &[Control], guids: &[&str]) -> Result<Self> {
+    pub fn new(spec: &Spec, functions: &[Function]) -> Result<Self> {
         let id = |text| u16::from_str_radix(text, 16).ok();
         let ids = spec.usb.split_once(':').and_then(|(a, b)| id(a).zip(id(b)));
         let (vendor, product) = ids.context("`usb` must look like 046d:082d")?;
-        let strings = [
-            Some(descriptor(STRING, &bytes![0x0409u16])),
-            spec.maker.as_deref().map(string).transpose()?,
-            Some(string(&spec.product)?),
-            spec.serial.as_deref().map(string).transpose()?,
-        ];
-        let indexes = [1, 2, 3].map(|i| if strings[usize::from(i)].is_some() { i } else { 0u8 });
+        let mut strings = vec![Some(descriptor(STRING, &bytes![0x0409u16]))];
+        let names = functions.iter().map(|function| &function.name);
+        for text in [&spec.maker, &spec.product, &spec.serial].into_iter().chain(names) {
+            strings.push(text.as_deref().map(string).transpose()?);
+        }
+        let index = |i: u8| if strings[usize::from(i)].is_some() { i } else { 0 };
+        let indexes = [1, 2, 3].map(index);
         let class = &[0xef, 2, 1][..];
         let device = bytes![0x0200u16, class, 64u8, vendor, product, 0x0100u16, &indexes[..], 1u8];
 
-        let body = [
-            descriptor(ASSOCIATION, &[0, 2, VIDEO_CLASS, 3, 0, 0]),
-            control_interface(controls, guids)?,
-            streaming_interface()?,
-        ]
-        .concat();
-        let header = bytes![9 + body.len() as u16, &[2, 1, 0, 0x80, 250][..]];
+        let mut interfaces = BTreeMap::new();
+        for (function, name) in functions.iter().zip(4..) {
+            interfaces.insert(function.interface, control_interface(function, index(name))?);
+            for stream in &function.streams {
+                interfaces.insert(stream.interface, streaming_interface(*stream)?);
+            }
+        }
+        // A real camera has its microphone in the gaps.
+        let count = interfaces.keys().max().map_or(0, |last| last + 1);
+        let filler = |number| descriptor(INTERFACE, &[number, 0, 0, VENDOR_CLASS, 0, 0, 0]);
+        let body: Vec<_> = (0..count)
+            .flat_map(|at| interfaces.remove(&at).unwrap_or_else(|| filler(at)))
+            .collect();
+        let header = bytes![9 + body.len() as u16, &[count, 1, 0, 0x80, 250][..]];
         Ok(Self {
             device: descriptor(DEVICE, &device),
             configuration: [descriptor(CONFIGURATION, &header), body].concat(),
@@ -93,53 +105,62 @@ impl Descriptors {
     }
 }
 
-/// A chain from the sensor through the processing unit and the extension units to the output.
-fn control_interface(controls: &[Control], guids: &[&str]) -> Result<Vec<u8>> {
-    let (sensor, streaming) = (0x0201u16, 0x0101u16);
-    let mut units =
-        class(2, bytes![TERMINAL, sensor, &[0; 8][..], &bitmap(controls, TERMINAL, 3)[..]]);
-    units.extend(class(
-        5,
-        bytes![PROCESSING, TERMINAL, 0u16, &bitmap(controls, PROCESSING, 2)[..], 0u8],
-    ));
-    let mut source = PROCESSING;
-    for (unit, text) in (FIRST_EXTENSION..).zip(guids) {
-        let count = controls.iter().filter(|c| c.layout.unit == unit).count() as u8;
-        let bitmap = bitmap(controls, unit, 4);
-        units
-            .extend(class(6, bytes![unit, &guid(text)?[..], count, 1u8, source, &bitmap[..], 0u8]));
-        source = unit;
-    }
-    units.extend(class(3, bytes![OUTPUT, streaming, 0u8, source, 0u8]));
-    let header = class(1, bytes![0x0100u16, 13 + units.len() as u16, 48_000_000u32, 1u8, 1u8]);
-    Ok([descriptor(INTERFACE, &[0, 0, 0, VIDEO_CLASS, 1, 0, 0]), header, units].concat())
+fn control_interface(function: &Function, name: u8) -> Result<Vec<u8>> {
+    let units = function.units.iter().map(unit).collect::<Result<Vec<_>>>()?.concat();
+    let streams: Vec<_> = function.streams.iter().map(|stream| stream.interface).collect();
+    let (first, count) = (function.interface, streams.len() as u8);
+    let total = (12 + streams.len() + units.len()) as u16;
+    Ok([
+        descriptor(ASSOCIATION, &[first, 1 + count, VIDEO_CLASS, 3, 0, name]),
+        descriptor(INTERFACE, &[first, 0, 0, VIDEO_CLASS, 1, 0, name]),
+        class(1, bytes![function.uvc, total, 48_000_000u32, count, &streams[..]]),
+        units,
+    ]
+    .concat())
 }
 
-fn streaming_interface() -> Result<Vec<u8>> {
-    let mut formats = Vec::new();
-    for (index, format) in (1u8..).zip(FORMATS) {
+fn unit(unit: &Unit) -> Result<Vec<u8>> {
+    let (sensor, streaming) = (0x0201u16, 0x0101u16);
+    let (id, source, count) = (unit.id, unit.source, unit.controls.count_ones() as u8);
+    let size = (64 - unit.controls.leading_zeros()).div_ceil(8).max(3) as u8;
+    let bitmap = &bytes![size, &unit.controls.to_le_bytes()[..size.into()]][..];
+    Ok(match unit.kind {
+        UnitKind::Camera => class(2, bytes![id, sensor, &[0; 8][..], bitmap]),
+        UnitKind::Output => class(3, bytes![id, streaming, 0u8, source, 0u8]),
+        UnitKind::Selector => class(4, bytes![id, 1u8, source, 0u8]),
+        UnitKind::Processing => class(5, bytes![id, source, 0u16, bitmap, 0u8, 0u8]),
+        UnitKind::Extension => {
+            class(6, bytes![id, &guid(&unit.guid)?[..], count, 1u8, source, bitmap, 0u8])
+        }
+    })
+}
+
+fn streaming_interface(stream: StreamSpec) -> Result<Vec<u8>> {
+    let mut offers = Vec::new();
+    for (index, format) in (1u8..).zip(formats(stream)) {
         let (subtype, details) = match format {
             Format::Yuyv => (4, bytes![&guid(YUY2_GUID)?[..], 16u8]),
+            Format::Grey => (4, bytes![&guid(Y800_GUID)?[..], 8u8]),
             Format::Mjpeg => (6, vec![0]),
         };
         let sizes = SIZES.len() as u8;
-        formats.extend(class(subtype, bytes![index, sizes, &details[..], &[1, 0, 0, 0, 0][..]]));
+        offers.extend(class(subtype, bytes![index, sizes, &details[..], &[1, 0, 0, 0, 0][..]]));
         for (index, size) in (1u8..).zip(SIZES) {
-            let (frame, [fast, slow]) = (frame_bytes(size), INTERVALS);
+            let (frame, [fast, slow]) = (format.frame_bytes(size), INTERVALS);
             let bit_rates = bytes![frame * 8 * 15, frame * 8 * 30];
             let fields =
                 bytes![index, 0u8, size.0, size.1, &bit_rates[..], frame, fast, 2u8, fast, slow];
-            formats.extend(class(subtype + 1, fields));
+            offers.extend(class(subtype + 1, fields));
         }
     }
-    let count = FORMATS.len();
-    let total = (13 + count + formats.len()) as u16;
-    let links = &[BULK_IN, 0, OUTPUT, 0, 0, 0, 1][..];
+    let (count, endpoint) = (formats(stream).len(), INWARD | stream.interface);
+    let total = (13 + count + offers.len()) as u16;
+    let links = &[endpoint, 0, stream.terminal, 0, 0, 0, 1][..];
     Ok([
-        descriptor(INTERFACE, &[1, 0, 1, VIDEO_CLASS, 2, 0, 0]),
+        descriptor(INTERFACE, &[stream.interface, 0, 1, VIDEO_CLASS, 2, 0, 0]),
         class(1, bytes![count as u8, total, links, &vec![0; count][..]]),
-        formats,
-        descriptor(ENDPOINT, &bytes![BULK_IN, 2u8, 512u16, 0u8]),
+        offers,
+        descriptor(ENDPOINT, &bytes![endpoint, 2u8, 512u16, 0u8]),
     ]
     .concat())
 }
@@ -156,17 +177,6 @@ fn string(text: &str) -> Result<Vec<u8>> {
     let body: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     ensure!(body.len() <= 252, "{text:?} is too long for a USB string");
     Ok(descriptor(STRING, &body))
-}
-
-/// `bControlSize`, which is at least `size`, and `bmControls`.
-fn bitmap(controls: &[Control], unit: u8, size: usize) -> Vec<u8> {
-    let mut map = vec![0; size];
-    for control in controls.iter().filter(|control| control.layout.unit == unit) {
-        let byte = usize::from(control.layout.bit / 8);
-        map.resize(map.len().max(byte + 1), 0);
-        map[byte] |= 1 << (control.layout.bit % 8);
-    }
-    bytes![map.len() as u8, &map[..]]
 }
 
 fn guid(text: &str) -> Result<[u8; 16]> {

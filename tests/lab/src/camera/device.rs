@@ -1,21 +1,22 @@
 //! What the camera does with a control transfer, and the files that show it to a test.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Write;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
 use super::Port;
 use super::control::Control;
 use super::descriptors::Descriptors;
 use super::spec::Spec;
-use super::uvc::{self, FIRST_EXTENSION, Reply, Request, Stall};
-use super::video::Mode;
+use super::topology;
+use super::uvc::{Reply, Request, Stall};
+use super::video::{Mode, formats};
 
 const REQUEST_TYPE: u8 = 0x60;
 const GET_DESCRIPTOR: u8 = 6;
-const STREAMING_INTERFACE: u8 = 1;
 const COMMIT: u8 = 2;
 const REQUEST_ERROR_CODE: u8 = 2;
 
@@ -27,11 +28,18 @@ pub enum Response {
     Unplug,
 }
 
+struct Stream {
+    probed: Mode,
+    committed: Mode,
+}
+
 pub struct Device {
     /// The fault keys in here count down and switch while the camera runs.
     pub spec: Spec,
-    pub committed: Mode,
-    probed: Mode,
+    /// By interface.
+    streams: BTreeMap<u8, Stream>,
+    stream_start: Option<Instant>,
+    is_reset_due: bool,
     /// Whether uvcvideo has finished with the units; its first probe comes after that.
     bound: bool,
     error: u8,
@@ -43,33 +51,22 @@ pub struct Device {
 
 impl Device {
     pub fn new(spec: Spec, port: Port) -> Result<Self> {
-        let own_guids = spec.controls.values().flat_map(|control| &control.guid);
-        let mut guids: Vec<&str> = Vec::new();
-        for guid in spec.extension_guid.iter().chain(own_guids) {
-            if !guids.contains(&guid.as_str()) {
-                guids.push(guid);
-            }
-        }
-        let mut controls = Vec::new();
-        for (name, control) in &spec.controls {
-            let guid = control.guid.as_deref().or(spec.extension_guid.as_deref());
-            let unit = (FIRST_EXTENSION..).zip(&guids).find(|(_, other)| guid == Some(other));
-            let control = Control::new(name, control, unit.map(|(unit, _)| unit));
-            controls.push(control.with_context(|| format!("control {name}"))?);
-        }
-        let resets = spec.controls.values().flat_map(|control| &control.write_resets);
-        for name in resets.chain(&spec.stream_resets) {
-            ensure!(spec.controls.contains_key(name), "there is no control {name} to reset");
-        }
+        let functions = topology::functions(&spec)?;
+        let controls = topology::controls(&spec, &functions)?;
+        let streams = functions.iter().flat_map(|function| &function.streams).map(|stream| {
+            let mode = Mode::first(formats(*stream));
+            (stream.interface, Stream { probed: mode, committed: mode })
+        });
 
         fs::write(port.file("log"), "")?;
         fs::write(port.file("format"), "")?;
         let device = Self {
-            descriptors: Descriptors::new(&spec, &controls, &guids)?,
+            descriptors: Descriptors::new(&spec, &functions)?,
             // Appending lets a test empty the file.
             log: File::options().append(true).open(port.file("log"))?,
-            committed: Mode::default(),
-            probed: Mode::default(),
+            streams: streams.collect(),
+            stream_start: None,
+            is_reset_due: false,
             bound: false,
             error: 0,
             spec,
@@ -85,6 +82,37 @@ impl Device {
         self.publish()
     }
 
+    pub fn streaming_interfaces(&self) -> Vec<u8> {
+        self.streams.keys().copied().collect()
+    }
+
+    pub fn committed(&self, interface: u8) -> Mode {
+        self.streams[&interface].committed
+    }
+
+    /// As light as `brightness` says, so that a frame shows what acted on it.
+    pub fn frame(&mut self, interface: u8, odd: bool) -> Result<Vec<u8>> {
+        self.reset_if_due()?;
+        let brightness = self.controls.iter().find(|control| control.name == "brightness");
+        let luma = brightness.map_or(128, |control| control.value[0] as u8);
+        Ok(self.committed(interface).payload(luma, odd))
+    }
+
+    fn is_stream_younger_than(&self, milliseconds: u64) -> bool {
+        self.stream_start.is_some_and(|at| at.elapsed() < Duration::from_millis(milliseconds))
+    }
+
+    fn reset_if_due(&mut self) -> Result<()> {
+        if !self.is_reset_due || self.is_stream_younger_than(self.spec.stream_resets_after_ms) {
+            return Ok(());
+        }
+        self.is_reset_due = false;
+        let names = &self.spec.stream_resets;
+        let named = self.controls.iter_mut().filter(|control| names.contains(&control.name));
+        named.for_each(Control::reset_sensor);
+        self.publish()
+    }
+
     pub fn transfer(&mut self, setup: [u8; 8], data: &[u8]) -> Result<Response> {
         let [kind, code, index, selector, interface, unit, ..] = setup;
         if kind & REQUEST_TYPE == 0 {
@@ -93,12 +121,11 @@ impl Device {
                 _ => Ok(vec![0, 0]),
             }));
         }
-        let address = |control: &Control| (control.layout.unit, control.layout.selector);
-        let control = self.controls.iter().position(|c| address(c) == (unit, selector));
+        let control = self.controls.iter().position(|c| c.address == (interface, unit, selector));
         let outcome = match (Request::decode(code), control) {
             (None, _) => Response::Answer(Err(Stall::INVALID_REQUEST)),
-            (Some((request, _)), _) if interface == STREAMING_INTERFACE => {
-                Response::Answer(self.negotiate(request, selector, data)?)
+            (Some((request, _)), _) if self.streams.contains_key(&interface) => {
+                Response::Answer(self.negotiate(interface, request, selector, data)?)
             }
             _ if (unit, selector) == (0, REQUEST_ERROR_CODE) => {
                 Response::Answer(Ok(vec![self.error]))
@@ -112,23 +139,30 @@ impl Device {
         Ok(outcome)
     }
 
-    fn negotiate(&mut self, request: Request, selector: u8, data: &[u8]) -> Result<Reply> {
+    fn negotiate(
+        &mut self,
+        interface: u8,
+        request: Request,
+        selector: u8,
+        data: &[u8],
+    ) -> Result<Reply> {
         self.bound = true;
+        let stream = self.streams.get_mut(&interface).expect("a streaming interface");
         let mode = match (request, selector) {
-            (Request::SetCur, _) => match Mode::nearest(data) {
+            (Request::SetCur, _) => match stream.probed.nearest(data) {
                 Some(mode) => mode,
                 None => return Ok(Err(Stall::INVALID_REQUEST)),
             },
-            (Request::GetDef, _) => return Ok(Ok(Mode::default().encode())),
-            (_, COMMIT) => return Ok(Ok(self.committed.encode())),
-            _ => return Ok(Ok(self.probed.encode())),
+            (Request::GetDef, _) => return Ok(Ok(stream.probed.default().encode())),
+            (_, COMMIT) => return Ok(Ok(stream.committed.encode())),
+            _ => return Ok(Ok(stream.probed.encode())),
         };
-        self.probed = mode;
+        stream.probed = mode;
         if selector == COMMIT {
-            self.committed = mode;
-            self.reset(&self.spec.stream_resets.clone());
+            stream.committed = mode;
+            (self.stream_start, self.is_reset_due) = (Some(Instant::now()), true);
             // The log comes last: a test that waits for its line must find the rest done.
-            self.publish()?;
+            self.reset_if_due()?;
             fs::write(self.port.file("format"), format!("{mode}\n"))?;
             self.record("STREAM")?;
         }
@@ -163,6 +197,10 @@ impl Device {
 
     fn answer(&mut self, control: usize, request: Request, data: &[u8]) -> Reply {
         self.controls[control].admit(request)?;
+        if request == Request::GetMin && self.spec.busy_reads > 0 {
+            self.spec.busy_reads -= 1;
+            return Err(Stall::NOT_READY);
+        }
         if request != Request::SetCur {
             return self.controls[control].answer(request, data);
         }
@@ -170,9 +208,12 @@ impl Device {
             self.spec.busy_writes -= 1;
             return Err(Stall::NOT_READY);
         }
-        if let Some((mode, manual)) = uvc::gate(&self.controls[control].name)
-            && let Some(mode) = self.controls.iter().find(|other| other.name == mode)
-            && !manual.contains(&mode.value[0])
+        if self.is_stream_younger_than(self.spec.stream_ignores_writes_ms) {
+            return Ok(Vec::new());
+        }
+        if let Some((mode, manual)) = &self.controls[control].spec.gated_by
+            && let Some(mode) = self.controls.iter().find(|other| other.name == *mode)
+            && !manual.contains(&mode.register[0])
         {
             return Err(Stall::WRONG_STATE);
         }

@@ -7,6 +7,7 @@ mod device;
 mod port;
 mod server;
 mod spec;
+mod topology;
 mod usbip;
 mod uvc;
 mod video;

@@ -1,12 +1,14 @@
 //! The process that is the camera.
 //!
 //! One thread reads the link and never sleeps, so that a cancellation is heard at once. Control
-//! transfers, frames and orders have a thread each.
+//! transfers, orders and the frames of each stream have a thread each.
 
+use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Mutex, MutexGuard};
+use std::time::Instant;
 use std::{fs, process, thread};
 
 use anyhow::Result;
@@ -44,16 +46,21 @@ pub fn serve(port: Port) -> Result<()> {
     nix::unistd::daemon(false, true)?;
     fs::write(port.file("pid"), process::id().to_string())?;
 
-    let server = Server { link, device: Mutex::new(device) };
-    let (transfers, transfer_queue) = mpsc::channel();
-    let (frames, frame_queue) = mpsc::channel();
+    let interfaces = device.streaming_interfaces();
+    let server = &Server { link, device: Mutex::new(device) };
     thread::scope(|scope| {
-        scope.spawn(|| exit(server.answer_transfers(transfer_queue)));
-        scope.spawn(|| exit(server.send_frames(frame_queue)));
+        let mut endpoints = BTreeMap::new();
+        for endpoint in interfaces.into_iter().chain([0]) {
+            let (sender, queue) = mpsc::channel();
+            endpoints.insert(u32::from(endpoint), sender);
+            scope.spawn(move || match endpoint {
+                0 => exit(server.answer_transfers(queue)),
+                _ => exit(server.send_frames(endpoint, queue)),
+            });
+        }
         scope.spawn(|| exit(server.take_orders(&orders)));
         while let Ok(urb) = server.link.receive() {
-            let queue = if urb.endpoint == 0 { &transfers } else { &frames };
-            queue.send(urb).expect("a thread ends only with the process");
+            endpoints[&urb.endpoint].send(urb).expect("a thread ends only with the process");
         }
         exit(Ok(()))
     })
@@ -88,13 +95,18 @@ impl Server {
         Ok(())
     }
 
-    fn send_frames(&self, queue: Receiver<Urb>) -> Result<()> {
-        let mut odd = false;
+    /// The first frame comes one interval after it is asked for, however the last stream ended.
+    fn send_frames(&self, interface: u8, queue: Receiver<Urb>) -> Result<()> {
+        let (mut odd, mut last_frame) = (false, Instant::now());
         for urb in queue.iter().filter(|urb| self.link.is_pending(urb)) {
-            let mode = self.device().committed;
-            thread::sleep(mode.interval());
-            odd = !odd;
-            self.link.complete(&urb, Ok(mode.payload(odd)))?;
+            let interval = self.device().committed(interface).interval();
+            let due = last_frame.max(urb.received) + interval;
+            thread::sleep(due.saturating_duration_since(Instant::now()));
+            if self.link.is_pending(&urb) {
+                (odd, last_frame) = (!odd, Instant::now());
+                let frame = self.device().frame(interface, odd)?;
+                self.link.complete(&urb, Ok(frame))?;
+            }
         }
         Ok(())
     }

@@ -4,26 +4,20 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::topology::Function;
 use super::uvc::Request;
 
 /// The text of one of the lab's own camera files.
-pub fn built_in(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "brio" => include_str!("../../cameras/brio.toml"),
-        "c920" => include_str!("../../cameras/c920.toml"),
-        "c922" => include_str!("../../cameras/c922.toml"),
-        "c930e" => include_str!("../../cameras/c930e.toml"),
-        "kiyo-pro" => include_str!("../../cameras/kiyo-pro.toml"),
-        "quickcam-pro-9000" => include_str!("../../cameras/quickcam-pro-9000.toml"),
-        _ => return None,
-    })
+pub fn built_in(name: &str) -> Option<String> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/cameras");
+    std::fs::read_to_string(format!("{folder}/{name}.toml")).ok()
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
     pub usb: String,
-    pub product: String,
+    pub product: Option<String>,
     pub maker: Option<String>,
     pub serial: Option<String>,
     pub extension_guid: Option<String>,
@@ -32,12 +26,20 @@ pub struct Spec {
     #[serde(default)]
     pub busy_writes: u32,
     #[serde(default)]
+    pub busy_reads: u32,
+    #[serde(default)]
     pub stream_resets: Vec<String>,
+    #[serde(default)]
+    pub stream_resets_after_ms: u64,
+    #[serde(default)]
+    pub stream_ignores_writes_ms: u64,
     pub unplug_after: Option<u32>,
     #[serde(default)]
     pub hangs: bool,
     #[serde(default)]
     pub controls: BTreeMap<String, ControlSpec>,
+    #[serde(default, rename = "function")]
+    pub functions: Vec<Function>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -58,6 +60,9 @@ pub struct ControlSpec {
     pub rounds_to: Option<std::num::NonZeroU32>,
     pub write_resets: Vec<String>,
     pub moves_ms: u64,
+    pub needs_change: bool,
+    pub gated_by: Option<(String, Vec<i64>)>,
+    pub reads: Option<Fields>,
 }
 
 /// One number for all the fields of a control, or a number for each.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::io::{self, Read, Write};
 use std::os::unix::net::UnixStream;
 use std::sync::{Mutex, MutexGuard};
+use std::time::Instant;
 
 use nix::errno::Errno;
 
@@ -19,6 +20,7 @@ pub struct Urb {
     pub endpoint: u32,
     pub setup: [u8; 8],
     pub data: Vec<u8>,
+    pub received: Instant,
     number: u32,
     inward: bool,
     length: usize,
@@ -54,7 +56,8 @@ impl Link {
             (&self.socket).read_exact(&mut data)?;
             self.pending().insert(number);
             let (endpoint, setup) = (word(4), header.as_chunks().0[5]);
-            return Ok(Urb { endpoint, setup, data, number, inward, length });
+            let received = Instant::now();
+            return Ok(Urb { endpoint, setup, data, received, number, inward, length });
         }
     }
 

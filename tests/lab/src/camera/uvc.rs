@@ -1,12 +1,8 @@
-//! Numbers from USB Video Class 1.1, chapters 3 and 4.
+//! Numbers from USB Video Class 1.5, chapters 3 and 4.
 
 use serde::Deserialize;
 
-/// Unit ids. Extension units count up from the last.
-pub const TERMINAL: u8 = 1;
-pub const PROCESSING: u8 = 2;
-pub const OUTPUT: u8 = 3;
-pub const FIRST_EXTENSION: u8 = 4;
+use super::topology::UnitKind;
 
 /// Bits of the answer to `GET_INFO`.
 pub const CAN_GET: u8 = 0x01;
@@ -62,6 +58,7 @@ impl Request {
 #[derive(Clone, Copy)]
 pub enum Integer {
     U8,
+    I8,
     U16,
     I16,
     I32,
@@ -70,7 +67,7 @@ pub enum Integer {
 impl Integer {
     pub fn size(self) -> usize {
         match self {
-            Self::U8 => 1,
+            Self::U8 | Self::I8 => 1,
             Self::U16 | Self::I16 => 2,
             Self::I32 => 4,
         }
@@ -79,6 +76,7 @@ impl Integer {
     pub fn decode(self, bytes: &[u8]) -> i64 {
         match self {
             Self::U8 => bytes[0].into(),
+            Self::I8 => bytes[0].cast_signed().into(),
             Self::U16 => u16::from_le_bytes([bytes[0], bytes[1]]).into(),
             Self::I16 => i16::from_le_bytes([bytes[0], bytes[1]]).into(),
             Self::I32 => i32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
@@ -86,9 +84,9 @@ impl Integer {
     }
 }
 
-/// Where a control is, and how it travels.
+/// How a control is addressed within its unit, and how it travels.
+#[derive(Clone, Copy)]
 pub struct Layout {
-    pub unit: u8,
     pub selector: u8,
     /// Its bit in the unit's `bmControls`.
     pub bit: u8,
@@ -96,33 +94,66 @@ pub struct Layout {
     pub fields: usize,
 }
 
-/// The layout of a control that the specification defines.
-pub fn standard(name: &str) -> Option<Layout> {
-    use Integer::{I16, I32, U8, U16};
-    let (unit, selector, bit, integer, fields) = match name {
-        "auto_exposure" => (TERMINAL, 0x02, 1, U8, 1),
-        "exposure_priority" => (TERMINAL, 0x03, 2, U8, 1),
-        "exposure" => (TERMINAL, 0x04, 3, I32, 1),
-        "focus" => (TERMINAL, 0x06, 5, U16, 1),
-        "auto_focus" => (TERMINAL, 0x08, 17, U8, 1),
-        "zoom" => (TERMINAL, 0x0b, 9, U16, 1),
-        "pan_tilt" => (TERMINAL, 0x0d, 11, I32, 2),
-        "privacy" => (TERMINAL, 0x11, 18, U8, 1),
-        "backlight" => (PROCESSING, 0x01, 8, U16, 1),
-        "brightness" => (PROCESSING, 0x02, 0, I16, 1),
-        "contrast" => (PROCESSING, 0x03, 1, U16, 1),
-        "gain" => (PROCESSING, 0x04, 9, U16, 1),
-        "power_line" => (PROCESSING, 0x05, 10, U8, 1),
-        "hue" => (PROCESSING, 0x06, 2, I16, 1),
-        "saturation" => (PROCESSING, 0x07, 3, U16, 1),
-        "sharpness" => (PROCESSING, 0x08, 4, U16, 1),
-        "gamma" => (PROCESSING, 0x09, 5, U16, 1),
-        "white_balance" => (PROCESSING, 0x0a, 6, U16, 1),
-        "auto_white_balance" => (PROCESSING, 0x0b, 12, U8, 1),
-        "auto_hue" => (PROCESSING, 0x10, 11, U8, 1),
-        _ => return None,
-    };
-    Some(Layout { unit, selector, bit, integer, fields })
+/// A control that the specification defines.
+pub struct Standard {
+    pub name: &'static str,
+    pub unit: UnitKind,
+    pub layout: Layout,
+    /// Its keys where a camera file gives a unit's bitmap and no more.
+    pub usual: &'static str,
+}
+
+const fn row(
+    name: &'static str,
+    unit: UnitKind,
+    (selector, bit): (u8, u8),
+    (integer, fields): (Integer, usize),
+    usual: &'static str,
+) -> Standard {
+    Standard { name, unit, layout: Layout { selector, bit, integer, fields }, usual }
+}
+
+const SWITCH: &str = "max = 1";
+const SWITCHED_ON: &str = "max = 1, default = 1";
+const MIDWAY: &str = "default = 128";
+/// Top, left, bottom, right, and the automatic functions that use it.
+const REGION: &str = "min = [0, 0, 3, 3, 0], max = [0, 0, 47, 63, 1], default = [0, 0, 47, 63, 1]";
+
+#[rustfmt::skip]
+pub const STANDARD: &[Standard] = {
+    use Integer::{I8, I16, I32, U8, U16};
+    use UnitKind::{Camera, Processing};
+    &[
+        row("auto_exposure", Camera, (0x02, 1), (U8, 1), "step = 9, default = 8"),
+        row("exposure_priority", Camera, (0x03, 2), (U8, 1), SWITCH),
+        row("exposure", Camera, (0x04, 3), (I32, 1), "min = 3, max = 2047, default = 250"),
+        row("focus", Camera, (0x06, 5), (U16, 1), "max = 250, step = 5"),
+        row("iris", Camera, (0x09, 7), (U16, 1), "max = 100, default = 20"),
+        row("iris_move", Camera, (0x0a, 8), (I8, 1), "min = -1, max = 1"),
+        row("zoom", Camera, (0x0b, 9), (U16, 1), "min = 100, max = 500, default = 100"),
+        row("zoom_move", Camera, (0x0c, 10), (I8, 3), "min = [-1, 0, 0], max = [1, 1, 7]"),
+        row("pan_tilt", Camera, (0x0d, 11), (I32, 2), "min = -36000, max = 36000, step = 3600"),
+        row("pan_tilt_move", Camera, (0x0e, 12), (I8, 4), "min = [-1, 0, -1, 0], max = [1, 7, 1, 7]"),
+        row("auto_focus", Camera, (0x08, 17), (U8, 1), SWITCHED_ON),
+        row("privacy", Camera, (0x11, 18), (U8, 1), "max = 1, info = 9"),
+        row("region", Camera, (0x14, 21), (U16, 5), REGION),
+        row("brightness", Processing, (0x02, 0), (I16, 1), MIDWAY),
+        row("contrast", Processing, (0x03, 1), (U16, 1), MIDWAY),
+        row("hue", Processing, (0x06, 2), (I16, 1), "min = -180, max = 180"),
+        row("saturation", Processing, (0x07, 3), (U16, 1), MIDWAY),
+        row("sharpness", Processing, (0x08, 4), (U16, 1), MIDWAY),
+        row("gamma", Processing, (0x09, 5), (U16, 1), "min = 72, max = 500, default = 100"),
+        row("white_balance", Processing, (0x0a, 6), (U16, 1), "min = 2000, max = 6500, default = 4000"),
+        row("backlight", Processing, (0x01, 8), (U16, 1), SWITCH),
+        row("gain", Processing, (0x04, 9), (U16, 1), ""),
+        row("power_line", Processing, (0x05, 10), (U8, 1), "max = 2, default = 2"),
+        row("auto_hue", Processing, (0x10, 11), (U8, 1), SWITCH),
+        row("auto_white_balance", Processing, (0x0b, 12), (U8, 1), SWITCHED_ON),
+    ]
+};
+
+pub fn standard(name: &str) -> Option<&'static Standard> {
+    STANDARD.iter().find(|control| control.name == name)
 }
 
 /// The automatic mode above a manual control, and the values of that mode which allow a write.
