@@ -36,6 +36,7 @@ pub fn fault(fault: &Fault) -> Json {
 pub fn device(device: &Identity) -> Json {
     json!({
         "node": device.node.to_string_lossy(),
+        "nodes": device.nodes().iter().map(|node| node.to_string_lossy()).collect::<Vec<_>>(),
         "name": device.name.trim(),
         "driver": device.driver,
         "kind": device.kind,

@@ -7,6 +7,7 @@ use super::{CommandResult, json};
 use crate::device::discover;
 use crate::job::CameraProfiles;
 use crate::profile::MatchKey;
+use crate::text::listed;
 
 pub fn run(global: &Global) -> CommandResult {
     let (files, devices) = (global.profile_files(&[])?, discover::attached()?);
@@ -16,6 +17,9 @@ pub fn run(global: &Global) -> CommandResult {
         let preset = wanted.remembered_preset(device);
         table.heading(format!("{}{}", if index > 0 { "\n" } else { "" }, styled(BOLD, device)));
         let mut row = |key: &str, style, text| table.row([(DIM, key.to_owned()), (style, text)]);
+        if let several @ [_, _, ..] = device.nodes() {
+            row("nodes", PLAIN, listed(several.iter().map(|node| node.display())));
+        }
         for (key, text) in MatchKey::ALL.into_iter().filter_map(|key| Some((key, key.of(device)?)))
         {
             row(key.name(), PLAIN, text);

@@ -29,7 +29,7 @@ use clap::{Parser, Subcommand};
 
 use self::args::{Cli, Command, DeviceArg, Global, Internal, WriteFlags};
 use self::output::Output;
-use crate::device::{Identity, discover};
+use crate::device::{Identity, select};
 use crate::profile::{Folder, ProfileFiles};
 use crate::reconcile::Options;
 use crate::system::interrupt;
@@ -105,12 +105,12 @@ impl Global {
 
 impl DeviceArg {
     fn named(&self) -> Result<Option<Identity>, Fault> {
-        self.device.as_deref().map(discover::find).transpose()
+        self.device.as_deref().map(select::find).transpose()
     }
 
     /// The named device, or else the only camera.
     fn one(&self) -> Result<Identity, Fault> {
-        self.named()?.map_or_else(discover::only_camera, Ok)
+        self.named()?.map_or_else(select::only_camera, Ok)
     }
 }
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::args::Restore;
 use super::{CommandResult, apply, runs};
-use crate::device::{Identity, discover};
+use crate::device::{Identity, discover, select};
 use crate::job::CameraReport;
 use crate::profile::{MatchKey, Profile, Selection};
 use crate::reconcile::{Options, Writes, reconcile};
-use crate::text::{Fault, Faults};
+use crate::text::Faults;
 
 pub fn run(args: &Restore) -> CommandResult {
     let profile = Arc::new(Profile::read(&args.file)?);
@@ -57,12 +57,10 @@ fn find_owner(profile: &Profile, ignore_match: bool) -> Result<Identity, Faults>
             candidates.retain(fits);
         }
     }
-    match candidates.as_slice() {
-        [only] => Ok(only.clone()),
-        [] if ignore_match => Ok(discover::only_camera()?),
-        [] => Err(apply::mismatch(profile, discover::only_camera().ok().as_ref()).into()),
-        several => Err(Fault::new(format!("{} fits several devices", profile.path().display()))
-            .help(discover::choices(several))
-            .into()),
+    let doubt = format!("{} fits several devices", profile.path().display());
+    match select::one_of(candidates.iter().collect(), &doubt)? {
+        Some(owner) => Ok(owner.clone()),
+        None if ignore_match => Ok(select::only_camera()?),
+        None => Err(apply::mismatch(profile, select::only_camera().ok().as_ref()).into()),
     }
 }

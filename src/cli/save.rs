@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::{Global, Save};
 use super::output::{PLAIN, styled};
-use super::snapshot::with_snapshot;
+use super::snapshot::{name_of, with_snapshot};
 use super::{CommandResult, json};
 use crate::device::{Distinction, Identity, Reading, Snapshot, discover};
 use crate::job::CameraProfiles;
@@ -39,7 +39,7 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
             replace_file(&path, text.as_bytes())?;
         }
 
-        let (controls, name) = (count(saved.len(), "control"), identity.short_name());
+        let (controls, name) = (count(saved.len(), "control"), name_of(&identity));
         let table =
             preset.as_ref().map(|preset| format!(" as preset {preset}")).unwrap_or_default();
         output.line(styled(

@@ -26,7 +26,7 @@ pub fn run(args: &args::Snapshot) -> CommandResult {
             Some(path) => {
                 replace_file(path, text.as_bytes())?;
                 let recorded = snapshot.readings.iter().filter(|r| r.control.id != Id::INPUT);
-                let (controls, name) = (count(recorded.count(), "control"), identity.short_name());
+                let (controls, name) = (count(recorded.count(), "control"), name_of(&identity));
                 output.line(styled(
                     PLAIN,
                     format_args!("recorded {controls} of {name} in {}", path.display()),
@@ -37,6 +37,14 @@ pub fn run(args: &args::Snapshot) -> CommandResult {
         }
         Ok(())
     })
+}
+
+/// With the node, where one USB device has several cameras and their names may be the same.
+pub fn name_of(camera: &Identity) -> String {
+    match discover::siblings(camera).is_empty() {
+        true => camera.short_name().into(),
+        false => camera.to_string(),
+    }
 }
 
 /// Reads all of a device and hands that to `work`, or else tells why it cannot be read.

@@ -64,7 +64,7 @@ fn supervise(node: &Path) -> Result<Status, Fault> {
 
 fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
     let devices = match node {
-        Some(node) => discover::lookup(node)?.into_iter().collect(),
+        Some(node) => discover::beginning_at(node)?.into_iter().collect(),
         None => discover::attached()?,
     };
     if devices.is_empty() {

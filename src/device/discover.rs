@@ -5,17 +5,18 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use super::{Identity, NodeKind};
-use crate::text::{Fault, cause, listed, quoted};
+use crate::text::{Fault, cause};
 use crate::v4l2::Node;
 
 pub const SUBSYSTEM: &str = "video4linux";
 
-/// Every node that has settings of its own, cameras first.
+/// Everything that has settings of its own, cameras first.
 pub fn attached() -> Result<Vec<Identity>, Fault> {
     let scan = || {
         let mut enumerator = udev::Enumerator::new()?;
         enumerator.match_subsystem(SUBSYSTEM)?;
-        Ok(enumerator.scan_devices()?.filter_map(|device| identify(&device)).collect())
+        let cameras = enumerator.scan_devices()?.filter_map(|device| camera(&device));
+        Ok(cameras.filter(|camera| camera.node == camera.first_node()).collect())
     };
     let mut devices: Vec<Identity> =
         scan().map_err(|error| Fault::new(format!("cannot list devices: {}", cause(&error))))?;
@@ -23,93 +24,76 @@ pub fn attached() -> Result<Vec<Identity>, Fault> {
     Ok(devices)
 }
 
-/// The device that `-d` names: by node, link, number, or a piece of its name or serial.
-pub fn find(wanted: &str) -> Result<Identity, Fault> {
-    let numbered = PathBuf::from(format!("/dev/video{wanted}"));
-    let is_number =
-        (1..=3).contains(&wanted.len()) && wanted.bytes().all(|byte| byte.is_ascii_digit());
-    match wanted {
-        _ if is_number => at_path(&numbered),
-        path if path.starts_with(['/', '.']) => at_path(Path::new(path)),
-        piece => by_piece(&attached()?, piece).cloned().or_else(|fault| match Path::new(piece) {
-            relative if relative.exists() => at_path(relative),
-            _ => Err(fault),
-        }),
-    }
-}
-
-/// The device for a command that was given no `-d`.
-pub fn only_camera() -> Result<Identity, Fault> {
-    let devices = attached()?;
-    let none = || Fault::new("no camera is attached");
-    foremost(devices.iter().collect(), "there are several devices")?.cloned().ok_or_else(none)
-}
-
-fn by_piece<'a>(devices: &'a [Identity], piece: &str) -> Result<&'a Identity, Fault> {
-    let wanted = piece.trim().to_lowercase();
-    let having = |fits: &dyn Fn(&str) -> bool| -> Vec<_> {
-        let texts = |device: &Identity| {
-            let node = device.node.file_name().map(|name| name.to_string_lossy().into_owned());
-            let names =
-                [device.short_name(), &device.name, &device.node_name].map(|n| Some(n.into()));
-            names.into_iter().chain([device.product.clone(), device.serial.clone(), node]).flatten()
-        };
-        devices.iter().filter(|d| texts(d).any(|text| fits(&text.trim().to_lowercase()))).collect()
-    };
-    let exact = having(&|text| text == wanted);
-    let fitting = if exact.is_empty() { having(&|text| text.contains(&wanted)) } else { exact };
-    foremost(fitting, &format!("{} fits several devices", quoted(piece)))?.ok_or_else(|| {
-        let fault = Fault::new(format!("no device has {} in its name or serial", quoted(piece)));
-        if devices.is_empty() {
-            fault.help("no camera is attached")
-        } else {
-            fault.help(choices(devices))
-        }
-    })
-}
-
-/// The only device of the first kind among `devices`: a camera, not its radio or its sensor.
-fn foremost<'a>(
-    mut devices: Vec<&'a Identity>,
-    doubt: &str,
-) -> Result<Option<&'a Identity>, Fault> {
-    let kind = devices.iter().map(|device| device.kind).min();
-    devices.retain(|device| Some(device.kind) == kind);
-    match devices[..] {
-        [] | [_] => Ok(devices.pop()),
-        _ => Err(Fault::new(doubt).help(choices(devices))),
-    }
-}
-
-pub fn choices<'a>(devices: impl IntoIterator<Item = &'a Identity>) -> String {
-    let described = devices.into_iter().map(|device| match &device.serial {
-        Some(serial) => format!("{device} with serial {serial}"),
-        None => device.to_string(),
-    });
-    format!("choose with -d: {}", listed(described))
+/// The other cameras in the same USB device, such as a laptop's infrared one.
+pub fn siblings(camera: &Identity) -> Vec<Identity> {
+    let interfaces = camera.usb_folder.iter().flat_map(|folder| entries(folder));
+    let own = camera.interface.map(|number| format!(".{number}")).unwrap_or_default();
+    let others = interfaces.filter(|folder| !folder.to_string_lossy().ends_with(&own));
+    others.filter_map(|folder| nodes_of(&folder).iter().find_map(identify)).collect()
 }
 
 pub fn at_path(path: &Path) -> Result<Identity, Fault> {
-    lookup(path)?.ok_or_else(|| {
+    camera(&udev_device(path)?).ok_or_else(|| {
         Fault::new(format!("{} is a metadata node, which has no settings", path.display()))
             .help("`v4l2-profile list` shows the camera's own node")
     })
 }
 
-/// The device behind a node or a link; none for a metadata node.
-pub fn lookup(path: &Path) -> Result<Option<Identity>, Fault> {
+/// The camera whose first node `path` is. It looks at no later node, which udev may not know yet.
+pub fn beginning_at(path: &Path) -> Result<Option<Identity>, Fault> {
+    let device = udev_device(path)?;
+    let is_first = |identity: &Identity| {
+        let mut earlier =
+            neighbours(&device, identity).take_while(|n| n.devnum() != device.devnum());
+        !earlier.any(|node| identify(&node).is_some_and(|node| node.kind == identity.kind))
+    };
+    Ok(identify(&device).filter(is_first))
+}
+
+/// The camera that a node belongs to; none for a metadata node.
+pub fn camera(device: &udev::Device) -> Option<Identity> {
+    let identity = identify(device)?;
+    let alike = neighbours(device, &identity).filter_map(|node| identify(&node));
+    let nodes: Vec<_> = alike.filter(|node| node.kind == identity.kind).map(|n| n.node).collect();
+    Some(Identity { shared_nodes: if nodes.len() > 1 { nodes } else { Vec::new() }, ..identity })
+}
+
+/// The nodes that have the controls of `device`. uvcvideo gives one set to a whole video function;
+/// of other drivers that cannot be known, so each of their nodes counts on its own.
+fn neighbours(
+    device: &udev::Device,
+    identity: &Identity,
+) -> impl Iterator<Item = udev::Device> + use<> {
+    let function = device.parent().filter(|_| identity.is_uvc());
+    function.into_iter().flat_map(|function| nodes_of(function.syspath()))
+}
+
+/// The nodes of a device in sysfs, in the order in which its driver made them.
+fn nodes_of(parent: &Path) -> Vec<udev::Device> {
+    let folders = entries(&parent.join(SUBSYSTEM));
+    let mut nodes: Vec<_> = folders.flat_map(|node| udev::Device::from_syspath(&node)).collect();
+    nodes.sort_by_key(|node| node.attribute_value("index")?.to_str()?.parse::<u32>().ok());
+    nodes
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter(|entry| entry.file_type().is_ok_and(|t| t.is_dir())).map(|entry| entry.path())
+}
+
+/// The device behind a node or a link.
+fn udev_device(path: &Path) -> Result<udev::Device, Fault> {
     let missing =
         |error| Fault::new(format!("no such device: {}: {}", path.display(), cause(&error)));
     let metadata = std::fs::metadata(path).map_err(missing)?;
     let device = udev::Device::from_devnum(udev::DeviceType::Character, metadata.rdev()).ok();
     let is_v4l2 = |device: &udev::Device| device.subsystem() == Some(OsStr::new(SUBSYSTEM));
     let device = device.filter(is_v4l2).filter(|_| metadata.file_type().is_char_device());
-    let device =
-        device.ok_or_else(|| Fault::new(format!("{} is not a V4L2 device", path.display())))?;
-    Ok(identify(&device))
+    device.ok_or_else(|| Fault::new(format!("{} is not a V4L2 device", path.display())))
 }
 
-pub fn identify(device: &udev::Device) -> Option<Identity> {
+/// One node, with no regard to others.
+fn identify(device: &udev::Device) -> Option<Identity> {
     let text = |value: Option<&OsStr>| {
         value
             .map(|value| value.to_string_lossy().into_owned())
@@ -121,6 +105,7 @@ pub fn identify(device: &udev::Device) -> Option<Identity> {
     let node_name = text(device.attribute_value("name")).unwrap_or_default();
     let mut identity = Identity {
         node: device.devnode()?.to_owned(),
+        shared_nodes: Vec::new(),
         name: node_name.clone(),
         node_name,
         driver: text(device.parent().as_ref().and_then(udev::Device::driver)).unwrap_or_default(),
@@ -148,7 +133,7 @@ pub fn identify(device: &udev::Device) -> Option<Identity> {
 
     // uvcvideo's node name is its card name. Other drivers tell their own names only when asked.
     let from_udev = text(device.property_value("ID_V4L_CAPABILITIES"));
-    let is_known = identity.driver == "uvcvideo" && from_udev.is_some();
+    let is_known = identity.is_uvc() && from_udev.is_some();
     let asked = (!is_known).then(|| Node::open_quietly(&identity.node).ok()?.capabilities().ok());
     let video_kind = if let Some(capabilities) = asked.flatten() {
         let queue = capabilities.queue();

@@ -1,7 +1,7 @@
 //! What a device is known by.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -46,7 +46,11 @@ impl NodeKind {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Identity {
+    /// The node that was asked for, or else the first.
     pub node: PathBuf,
+    /// Every node that shares these controls, in the driver's order, if there are several.
+    #[serde(skip)]
+    pub shared_nodes: Vec<PathBuf>,
     /// The card name, which several nodes may share.
     pub name: String,
     /// The node's own name in sysfs.
@@ -67,6 +71,26 @@ pub struct Identity {
 }
 
 impl Identity {
+    pub fn nodes(&self) -> &[PathBuf] {
+        match self.shared_nodes.as_slice() {
+            [] => std::slice::from_ref(&self.node),
+            several => several,
+        }
+    }
+
+    /// The node that stands for the whole camera.
+    pub fn first_node(&self) -> &Path {
+        &self.nodes()[0]
+    }
+
+    pub fn is_uvc(&self) -> bool {
+        self.driver == "uvcvideo"
+    }
+
+    pub fn is_on_same_usb_device(&self, other: &Self) -> bool {
+        self.usb_folder.is_some() && self.usb_folder == other.usb_folder
+    }
+
     /// The name without the suffix in which uvcvideo repeats it.
     pub fn short_name(&self) -> &str {
         match self.name.split_once(':') {
@@ -79,7 +103,7 @@ impl Identity {
     /// What must be said of this device, beyond model and serial, to tell it from `others`.
     pub fn distinction(&self, others: &[Self]) -> Distinction {
         let alike = |other: &&Self| {
-            other.node != self.node
+            other.first_node() != self.first_node()
                 && (&other.driver, &other.usb, other.kind) == (&self.driver, &self.usb, self.kind)
                 && (self.serial.is_none() || other.serial == self.serial)
                 && (other.name == self.name

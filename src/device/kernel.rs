@@ -3,6 +3,7 @@
 use std::io;
 use std::time::Duration;
 
+use super::retry::when_ready;
 use super::vendor::VendorControls;
 use super::video::Video;
 use super::{Backoff, Batch, Device, Identity, Listing, Refusal, Result};
@@ -54,6 +55,8 @@ impl OpenError {
 #[derive(Debug)]
 pub struct KernelDevice {
     node: Node,
+    /// The camera's first node, where that is another: the lock is taken there.
+    first_node: Option<Node>,
     video: Video,
     vendor: VendorControls,
 }
@@ -61,13 +64,21 @@ pub struct KernelDevice {
 impl KernelDevice {
     /// Opens the device and waits for its lock, which is held until it is dropped.
     pub fn open(identity: &Identity, access: Access) -> std::result::Result<Self, OpenError> {
-        let (node, wait) = match access {
-            Access::Write => (Node::open(&identity.node)?, LONGEST_QUEUE),
-            Access::Read => (Node::open_quietly(&identity.node)?, LONGEST_QUEUE),
-            Access::Unattended(wait) => (Node::open_quietly(&identity.node)?, wait),
+        let open = if access == Access::Write { Node::open } else { Node::open_quietly };
+        let first_node = Some(identity.first_node()).filter(|first| *first != identity.node);
+        let device = Self {
+            // A container may have been given only the node that was named.
+            first_node: first_node.and_then(|path| Node::open_quietly(path).ok()),
+            vendor: VendorControls::of(identity),
+            ..Self::from(when_ready(|| open(&identity.node))?)
         };
+        device.lock(access).map(|()| device)
+    }
+
+    fn lock(&self, access: Access) -> std::result::Result<(), OpenError> {
+        let wait = if let Access::Unattended(wait) = access { wait } else { LONGEST_QUEUE };
         let mut backoff = Backoff::within(wait);
-        while !node.try_lock() {
+        while !self.first_node.as_ref().unwrap_or(&self.node).try_lock() {
             match (access, backoff.pause()) {
                 _ if interrupt::is_pending() => return Err(OpenError::Interrupted),
                 (_, true) => {}
@@ -75,7 +86,7 @@ impl KernelDevice {
                 (_, false) => return Err(OpenError::Locked),
             }
         }
-        Ok(Self { vendor: VendorControls::of(identity), ..Self::from(node) })
+        Ok(())
     }
 
     pub fn node(&self) -> &Node {
@@ -86,7 +97,7 @@ impl KernelDevice {
 /// A handle that someone else opened: it takes no lock and has no vendor controls.
 impl From<Node> for KernelDevice {
     fn from(node: Node) -> Self {
-        Self { node, video: Video::default(), vendor: VendorControls::default() }
+        Self { node, first_node: None, video: Video::default(), vendor: VendorControls::default() }
     }
 }
 

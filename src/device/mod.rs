@@ -5,6 +5,7 @@ pub mod discover;
 mod identity;
 mod kernel;
 mod retry;
+pub mod select;
 mod snapshot;
 mod vendor;
 mod video;

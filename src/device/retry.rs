@@ -1,11 +1,15 @@
 //! Waiting for a device, for a bounded time.
 
+use std::io;
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 
 use super::{Batch, Device, Error, Listing, Refusal, Result};
 use crate::control::{Control, Flags, Id, State, Value};
+
+/// How long a device may say that it is not ready.
+const READY_WITHIN: Duration = Duration::from_secs(3);
 
 /// Pauses that start short and grow, until the time for them is used up.
 #[derive(Debug)]
@@ -33,6 +37,17 @@ impl Backoff {
     }
 }
 
+/// Opening a node wakes the camera on older kernels, and can find it not ready.
+pub fn when_ready<T>(open: impl Fn() -> io::Result<T>) -> io::Result<T> {
+    let mut backoff = Backoff::within(READY_WITHIN);
+    loop {
+        match open() {
+            Err(error) if error.kind() == io::ErrorKind::ResourceBusy && backoff.pause() => {}
+            opened => return opened,
+        }
+    }
+}
+
 /// Asks again while a device says that it is not ready. All calls share one allowance of time.
 #[derive(Debug)]
 pub struct Retrying<D> {
@@ -42,7 +57,7 @@ pub struct Retrying<D> {
 
 impl<D: Device> Retrying<D> {
     pub fn new(device: D) -> Self {
-        Self::within(device, Duration::from_secs(3))
+        Self::within(device, READY_WITHIN)
     }
 
     pub fn within(device: D, left: Duration) -> Self {

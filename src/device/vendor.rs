@@ -33,7 +33,7 @@ impl VendorControls {
             let descriptors = identity.usb_folder.as_ref()?.join("descriptors");
             Some((identity.usb.clone()?, identity.interface?, descriptors))
         };
-        Self { camera: camera().filter(|_| identity.driver == "uvcvideo"), found: OnceCell::new() }
+        Self { camera: camera().filter(|_| identity.is_uvc()), found: OnceCell::new() }
     }
 
     fn found(&self) -> &[Located] {

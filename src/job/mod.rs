@@ -1,6 +1,7 @@
 //! One run on one camera: which profiles and which preset are for it, and how it went.
 
 pub mod preset;
+mod siblings;
 pub mod unattended;
 
 use std::path::Path;
@@ -43,9 +44,7 @@ impl CameraProfiles {
     /// The profiles whose `[match]` holds for `device` on this machine.
     pub fn matching(files: &ProfileFiles, device: &Identity) -> Self {
         let host = crate::system::host_name();
-        Self::select(files, |profile| {
-            profile.matcher.as_ref().is_some_and(|m| m.matches(device, &host))
-        })
+        Self::select(files, |profile| profile.matches(device, &host))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -157,6 +156,7 @@ impl Job<'_> {
             {
                 notes.push("[video] is left to the program that uses the device".into());
             }
+            siblings::excuse_missing(&mut settings, &wanted.selection, identity, device);
             let mut report = reconcile(device, &settings, self.options);
             // Nothing is written from a bad file, but it need not stop the others.
             let mut bad: Vec<_> = report

@@ -19,6 +19,7 @@ pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};
 
 use crate::control::{Id, Literal, names, video};
+use crate::device::Identity;
 use crate::text::{Fault, Faults, Place, Source};
 
 /// The newest version of the file format, which is the one that we write.
@@ -49,6 +50,11 @@ impl Profile {
 
     pub fn path(&self) -> &Path {
         &self.source.path
+    }
+
+    /// Whether it has a `[match]` that holds for `device` on the machine called `host`.
+    pub fn matches(&self, device: &Identity, host: &str) -> bool {
+        self.matcher.as_ref().is_some_and(|matcher| matcher.matches(device, host))
     }
 
     /// Those of every preset too.

@@ -77,6 +77,10 @@ impl Catalog {
         ids.iter().filter_map(|id| self.controls.get(id)).collect()
     }
 
+    pub fn lacks(&self, key: &Key) -> bool {
+        self.find(key).is_empty() && !key.usual_id().is_some_and(|id| self.failed.contains_key(&id))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.ids_by_name.keys().map(String::as_str)
     }

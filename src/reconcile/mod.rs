@@ -21,11 +21,11 @@ mod verify;
 
 use std::time::Duration;
 
+pub use catalog::Catalog;
 pub use desired::action_fault;
 pub use plan::Skip;
 pub use report::{Failure, Item, Outcome, Report, Status};
 
-use self::catalog::Catalog;
 use self::desired::{Desired, resolve};
 use self::execute::execute;
 use self::observe::{Observed, observe, observe_after, read_back};

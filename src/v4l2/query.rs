@@ -43,6 +43,14 @@ impl Node {
         Ok(listing)
     }
 
+    /// Stops at the first, since each one that is described costs a USB camera four transfers.
+    pub fn has_standard_controls(&self) -> bool {
+        let next = |last: u32| self.query(last | NEXT).ok().flatten().filter(|raw| raw.id > last);
+        std::iter::successors(next(0), |raw| next(raw.id))
+            .take(limits::CONTROLS)
+            .any(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS && !Id(raw.id).is_private())
+    }
+
     fn query(&self, id: u32) -> Result<Option<QueryExtCtrl>> {
         let answer = match self.ask(sys::QUERY_EXT_CTRL, QueryExtCtrl { id, ..Plain::zeroed() }) {
             Err(Error::Os(Errno::ENOTTY)) => self.query_legacy(id & !sys::CTRL_FLAG_NEXT_COMPOUND),

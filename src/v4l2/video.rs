@@ -51,6 +51,12 @@ impl Node {
         })
     }
 
+    pub fn has_colour_format(&self) -> bool {
+        let queue = self.capabilities().ok().and_then(|capabilities| capabilities.queue());
+        let formats = queue.and_then(|queue| self.pixel_formats(queue).ok()).unwrap_or_default();
+        formats.into_iter().any(is_colour)
+    }
+
     pub fn frame_sizes(&self, pixel_format: u32) -> Result<Vec<Sizes>> {
         let range = |min: u32, max: u32, step: u32| Range::new(min.into(), max.into(), step.into());
         self.enumerate(|index| {
@@ -113,6 +119,13 @@ impl Node {
         let raw = sys::Streamparm { r#type: queue as u32, timeperframe, ..Plain::zeroed() };
         unless_streaming(self.ask(sys::S_PARM, raw))
     }
+}
+
+/// Grey and depth formats are `GREY`, `INZI`, or `Y` or `Z` and their number of bits.
+fn is_colour(fourcc: u32) -> bool {
+    let letters = fourcc.to_le_bytes();
+    let is_grey = matches!(letters, [b'Y' | b'Z', b'0' | b'1' | b'8', ..]);
+    !is_grey && !matches!(&letters, b"GREY" | b"INZI")
 }
 
 fn rate_of([seconds, frames]: [u32; 2]) -> i64 {

@@ -129,7 +129,8 @@ impl Service {
     fn handle_udev(&mut self) {
         for event in self.monitor.iter().collect::<Vec<_>>() {
             match (event.event_type(), event.devnode()) {
-                (udev::EventType::Add, _) => discover::identify(&event)
+                (udev::EventType::Add, _) => discover::camera(&event)
+                    .filter(|camera| camera.node == camera.first_node())
                     .into_iter()
                     .for_each(|device| self.adopt(device, Trigger::Plug)),
                 (udev::EventType::Remove, Some(node)) => drop(self.workers.remove(node)),

@@ -1,0 +1,90 @@
+//! Which camera a command is about.
+
+use std::path::{Path, PathBuf};
+
+use super::Identity;
+use super::discover::{at_path, attached};
+use crate::text::{Fault, listed, quoted};
+use crate::v4l2::Node;
+
+/// The device that `-d` names: by node, link, number, or a piece of its name or serial.
+pub fn find(wanted: &str) -> Result<Identity, Fault> {
+    let numbered = PathBuf::from(format!("/dev/video{wanted}"));
+    let is_number =
+        (1..=3).contains(&wanted.len()) && wanted.bytes().all(|byte| byte.is_ascii_digit());
+    match wanted {
+        _ if is_number => at_path(&numbered),
+        path if path.starts_with(['/', '.']) => at_path(Path::new(path)),
+        piece => by_piece(&attached()?, piece).or_else(|fault| match Path::new(piece) {
+            relative if relative.exists() => at_path(relative),
+            _ => Err(fault),
+        }),
+    }
+}
+
+/// The device for a command that was given no `-d`.
+pub fn only_camera() -> Result<Identity, Fault> {
+    let devices = attached()?;
+    let none = || Fault::new("no camera is attached");
+    one_of(devices.iter().collect(), "there are several devices")?.cloned().ok_or_else(none)
+}
+
+fn by_piece(devices: &[Identity], piece: &str) -> Result<Identity, Fault> {
+    let wanted = piece.trim().to_lowercase();
+    let mut nodes = devices.iter().flat_map(Identity::nodes);
+    if let Some(node) = nodes.find(|node| node.file_name().is_some_and(|name| *name == *wanted)) {
+        return at_path(node);
+    }
+    let having = |fits: &dyn Fn(&str) -> bool| -> Vec<_> {
+        let texts = |device: &Identity| {
+            let node = device.node.file_name().map(|name| name.to_string_lossy().into_owned());
+            let names =
+                [device.short_name(), &device.name, &device.node_name].map(|n| Some(n.into()));
+            names.into_iter().chain([device.product.clone(), device.serial.clone(), node]).flatten()
+        };
+        devices.iter().filter(|d| texts(d).any(|text| fits(&text.trim().to_lowercase()))).collect()
+    };
+    let exact = having(&|text| text == wanted);
+    let fitting = if exact.is_empty() { having(&|text| text.contains(&wanted)) } else { exact };
+    one_of(fitting, &format!("{} fits several devices", quoted(piece)))?.cloned().ok_or_else(|| {
+        let fault = Fault::new(format!("no device has {} in its name or serial", quoted(piece)));
+        if devices.is_empty() {
+            fault.help("no camera is attached")
+        } else {
+            fault.help(choices(devices))
+        }
+    })
+}
+
+/// The one that a person means: a camera, not its radio or its sensor, and of the cameras in one
+/// USB device the main one. `doubt` is the message if that leaves several.
+pub fn one_of<'a>(
+    mut devices: Vec<&'a Identity>,
+    doubt: &str,
+) -> Result<Option<&'a Identity>, Fault> {
+    let kind = devices.iter().map(|device| device.kind).min();
+    devices.retain(|device| Some(device.kind) == kind);
+    match devices[..] {
+        [] | [_] => Ok(devices.pop()),
+        [first, ..] if devices.iter().all(|other| other.is_on_same_usb_device(first)) => {
+            Ok(devices.into_iter().min_by_key(|camera| (drawbacks(camera), camera.interface)))
+        }
+        _ => Err(Fault::new(doubt).help(choices(devices))),
+    }
+}
+
+/// Whether a camera lacks standard controls, and whether it lacks a colour format.
+fn drawbacks(camera: &Identity) -> (bool, bool) {
+    let open = |path: &Path| Node::open_quietly(path).ok();
+    let has_controls = open(&camera.node).is_some_and(|node| node.has_standard_controls());
+    let mut nodes = camera.nodes().iter().filter_map(|path| open(path));
+    (!has_controls, !nodes.any(|node| node.has_colour_format()))
+}
+
+fn choices<'a>(devices: impl IntoIterator<Item = &'a Identity>) -> String {
+    let described = devices.into_iter().map(|device| match &device.serial {
+        Some(serial) => format!("{device} with serial {serial}"),
+        None => device.to_string(),
+    });
+    format!("choose with -d: {}", listed(described))
+}
