@@ -128,7 +128,7 @@ pub struct WriteFlags {
     /// Tell what would be written, and write nothing
     #[arg(short = 'n', long)]
     pub dry_run: bool,
-    /// After a failure, write the rest instead of rolling back
+    /// Write the rest when a value is invalid or refused, instead of stopping and rolling back
     #[arg(short, long)]
     pub keep_going: bool,
 }

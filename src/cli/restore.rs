@@ -7,11 +7,12 @@ use super::{CommandResult, apply, runs};
 use crate::device::{Identity, discover, select};
 use crate::job::CameraReport;
 use crate::profile::{MatchKey, Profile, Selection};
-use crate::reconcile::{Options, Writes, reconcile};
+use crate::reconcile::{Options, Status, Writes, reconcile};
 use crate::text::Faults;
 
 pub fn run(args: &Restore) -> CommandResult {
-    let profile = Arc::new(Profile::read(&args.file)?);
+    let read = if args.write.keep_going { Profile::read_leniently } else { Profile::read };
+    let profile = Arc::new(read(&args.file)?);
     let device = match args.device.named()? {
         Some(device) if args.ignore_match || is_of_model(&profile, &device) => device,
         Some(device) => return Err(apply::mismatch(&profile, Some(&device)).into()),
@@ -22,7 +23,9 @@ pub fn run(args: &Restore) -> CommandResult {
         selection: Selection { profiles: vec![Arc::clone(&profile)] },
         ..CameraReport::of(identity, reconcile(device, &profile.settings, options))
     });
-    Ok(runs::output(&runs))
+    let mut output = runs::output(&runs);
+    output.errors(&profile.faults.0, Status::BadInput);
+    Ok(output)
 }
 
 fn mismatches(profile: &Profile, device: &Identity) -> Vec<MatchKey> {

@@ -71,8 +71,8 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
         return Ok(Status::AsWanted);
     }
     let files = ProfileFiles::load(&Folder::list(&[]));
-    let faults = files.faults().0;
-    unattended::log_faults(&faults, "the file is left out");
+    unattended::log_faults(&files.faults_of_whole_files(), "the file is left out");
+    unattended::log_faults(&files.faults_of_entries(), unattended::REST_IS_USED);
     interrupt::hold();
     let runs = job::for_each(&devices, |device: &Identity| {
         let wanted = CameraProfiles::matching(&files, device);
@@ -81,7 +81,7 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
         }
         (!wanted.is_empty()).then(|| unattended::run(device, &wanted, trigger, false, &[]))
     });
-    Ok(job::worst(runs.iter().flatten()).max(if faults.is_empty() {
+    Ok(job::worst(runs.iter().flatten()).max(if files.faults().0.is_empty() {
         Status::AsWanted
     } else {
         Status::BadInput

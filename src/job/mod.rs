@@ -4,13 +4,11 @@ pub mod preset;
 mod siblings;
 pub mod unattended;
 
-use std::path::Path;
 use std::sync::Arc;
 
 use crate::device::{Access, Device, Identity, KernelDevice, Retrying};
 use crate::profile::{NO_PRESET, Profile, ProfileFiles, Selection, Setting, winners};
 use crate::reconcile::{Options, Report, Status, reconcile};
-use crate::text::Fault;
 
 /// The profiles that have a say about one device.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -79,16 +77,6 @@ impl CameraProfiles {
         settings.extend(enforced);
         (settings, notes)
     }
-
-    /// Takes out the profile at `path`, or goes back to another version of it among `earlier`.
-    fn withdraw(&mut self, path: &Path, earlier: &[Arc<Profile>]) {
-        for selection in [&mut self.selection, &mut self.system] {
-            selection.profiles.retain_mut(|profile| {
-                let substitute = earlier.iter().find(|old| old.path() == path && *old != profile);
-                profile.path() != path || substitute.map(|old| *profile = Arc::clone(old)).is_some()
-            });
-        }
-    }
 }
 
 /// What to do to a device, given what is wanted of it.
@@ -99,8 +87,8 @@ pub struct Job<'a> {
     pub preset: Option<&'a str>,
     /// Another program has the device, and its input and format are its own business.
     pub leave_video: bool,
-    /// Versions of profiles that worked before, to stand in for one that does not.
-    pub earlier: &'a [Arc<Profile>],
+    /// Values that the camera took before an edit, to stand in for ones that it does not take.
+    pub earlier: &'a [Setting],
 }
 
 /// How the run on one camera went.
@@ -149,37 +137,29 @@ impl Job<'_> {
             Some(name) if wanted.selection.preset_names().contains(name) => Some(name.to_owned()),
             _ => wanted.remembered_preset(identity),
         };
-        let (mut wanted, mut withdrawn) = (wanted.clone(), Vec::<Fault>::new());
-        loop {
-            let (mut settings, mut notes) = wanted.settings(identity, preset.as_deref());
-            if self.leave_video && settings.extract_if(.., |setting| setting.is_video()).count() > 0
-            {
-                notes.push("[video] is left to the program that uses the device".into());
-            }
-            siblings::excuse_missing(&mut settings, &wanted.selection, identity, device);
-            let mut report = reconcile(device, &settings, self.options);
-            // Nothing is written from a bad file, but it need not stop the others.
-            let mut bad: Vec<_> = report
-                .faults
-                .iter()
-                .filter_map(|fault| Some(fault.place.as_ref()?.source.path.clone()))
-                .collect();
-            bad.dedup();
-            bad.iter()
-                .filter(|_| self.options.keep_going)
-                .for_each(|path| wanted.withdraw(path, self.earlier));
-            withdrawn.append(&mut report.faults);
-            if bad.is_empty() || !self.options.keep_going {
-                report.faults = withdrawn;
-                return CameraReport {
-                    device: identity.clone(),
-                    selection: wanted.selection,
-                    preset,
-                    report,
-                    notes,
-                };
-            }
+        let (settings, mut notes) = wanted.settings(identity, preset.as_deref());
+        let mut settings = self.with_earlier_values(settings);
+        if self.leave_video && settings.extract_if(.., |setting| setting.is_video()).count() > 0 {
+            notes.push("[video] is left to the program that uses the device".into());
         }
+        siblings::excuse_missing(&mut settings, &wanted.selection, identity, device);
+        let report = reconcile(device, &settings, self.options);
+        let selection = wanted.selection.clone();
+        CameraReport { device: identity.clone(), selection, preset, report, notes }
+    }
+
+    /// Puts each earlier value just before the one that an edit replaced it with.
+    fn with_earlier_values(&self, settings: Vec<Setting>) -> Vec<Setting> {
+        let with_earlier = |new: Setting| {
+            let is_replaced = |old: &&Setting| {
+                old.key.usual() == new.key.usual()
+                    && old.is_in_table_of(&new)
+                    && old.literal != new.literal
+            };
+            let old = self.earlier.iter().find(is_replaced).cloned();
+            old.into_iter().chain([new])
+        };
+        settings.into_iter().flat_map(with_earlier).collect()
     }
 }
 

@@ -2,16 +2,17 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::{CameraProfiles, CameraReport, Job};
 use crate::device::{Access, Identity};
-use crate::profile::{Profile, Reapply};
+use crate::profile::{Reapply, Setting};
 use crate::reconcile::{Item, Options, Status, Writes};
 use crate::system::log::{self, Severity};
 use crate::system::{self, folders};
 use crate::text::{Fault, count, install_file, listed};
+
+pub const REST_IS_USED: &str = "the rest of the file is used";
 
 /// Why a run happens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +68,7 @@ pub fn run(
     wanted: &CameraProfiles,
     trigger: Trigger,
     is_in_use: bool,
-    earlier: &[Arc<Profile>],
+    earlier: &[Setting],
 ) -> CameraReport {
     let leave_video = is_in_use || matches!(trigger, Trigger::Stream | Trigger::Drift);
     let job = Job { options: trigger.options(), preset: None, leave_video, earlier };

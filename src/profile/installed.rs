@@ -132,7 +132,7 @@ impl ProfileFiles {
             files.files.push(ProfileFile {
                 profile: source
                     .map_err(Faults::from)
-                    .and_then(|source| Profile::parse(&source))
+                    .and_then(|source| Profile::parse_leniently(&source))
                     .map(Arc::new),
                 is_system: folder.is_system,
                 is_shadowed: folder.is_system && by_name.contains_key(&(name.clone(), true)),
@@ -146,7 +146,7 @@ impl ProfileFiles {
     pub fn of_files(paths: &[PathBuf]) -> Self {
         let file = |path: &PathBuf| ProfileFile {
             path: path.clone(),
-            profile: Profile::read(path).map(Arc::new),
+            profile: Profile::read_leniently(path).map(Arc::new),
             is_system: false,
             is_shadowed: false,
         };
@@ -162,10 +162,17 @@ impl ProfileFiles {
     }
 
     pub fn faults(&self) -> Faults {
-        let in_files = self
-            .in_force()
-            .filter_map(|file| file.profile.as_ref().err())
-            .flat_map(|faults| &faults.0);
-        Faults(self.folder_faults.iter().chain(in_files).cloned().collect())
+        Faults([self.faults_of_whole_files(), self.faults_of_entries()].concat()).sorted()
+    }
+
+    /// Why a folder or a file is left out.
+    pub fn faults_of_whole_files(&self) -> Vec<Fault> {
+        let broken = self.in_force().filter_map(|file| file.profile.as_ref().err());
+        self.folder_faults.iter().chain(broken.flat_map(|faults| &faults.0)).cloned().collect()
+    }
+
+    /// Why single entries are left out of files that count.
+    pub fn faults_of_entries(&self) -> Vec<Fault> {
+        self.profiles().flat_map(|profile| &profile.faults.0).cloned().collect()
     }
 }

@@ -34,6 +34,8 @@ pub struct Profile {
     pub settings: Vec<Setting>,
     pub presets: BTreeMap<String, Vec<Setting>>,
     pub is_snapshot: bool,
+    /// What was wrong with the entries that `parse_leniently` left out.
+    pub faults: Faults,
 }
 
 /// All the rest follows from the file.
@@ -46,6 +48,10 @@ impl PartialEq for Profile {
 impl Profile {
     pub fn read(path: &Path) -> Result<Self, Faults> {
         Self::parse(&Source::read(path)?)
+    }
+
+    pub fn read_leniently(path: &Path) -> Result<Self, Faults> {
+        Self::parse_leniently(&Source::read(path)?)
     }
 
     pub fn path(&self) -> &Path {
@@ -118,6 +124,12 @@ impl Setting {
 
     pub fn blame_value(&self, fault: Fault) -> Fault {
         Fault { place: self.origin.as_ref().map(|origin| origin.value.clone()), ..fault }
+    }
+
+    /// Whether both are in `[controls]`, or both in a preset, of the same file.
+    pub fn is_in_table_of(&self, other: &Self) -> bool {
+        let in_preset = |setting: &Self| setting.origin.as_ref().map(|origin| origin.in_preset);
+        (self.path(), in_preset(self)) == (other.path(), in_preset(other))
     }
 
     pub fn is_video(&self) -> bool {

@@ -49,6 +49,13 @@ fn pairs<'a>(table: &'a DeTable<'a>) -> Vec<Pair<'a>> {
 
 impl Profile {
     pub fn parse(source: &Arc<Source>) -> Result<Self, Faults> {
+        let profile = Self::parse_leniently(source)?;
+        profile.faults.clone().or(profile)
+    }
+
+    /// Leaves out each bad entry. Fails only if the file is not TOML of a known format, or if it is
+    /// in doubt which devices it is for.
+    pub fn parse_leniently(source: &Arc<Source>) -> Result<Self, Faults> {
         let (document, syntax_faults) = syntax::parse(source);
         let mut reader = Reader { source, policy: Policy::default(), faults: Faults::default() };
         // A newer file may be wrong in any way by our rules; only its version is worth telling.
@@ -68,15 +75,24 @@ impl Profile {
         };
         let mut settings = reader.video(top.get("video"));
         settings.extend(reader.controls(top.get("controls"), false));
-        let profile = Self {
-            source: Arc::clone(source),
-            matcher: reader.matcher(top.get("match")),
-            settings,
-            presets: reader.presets(top.get("presets")),
-            is_snapshot: top.contains_key("captured"),
-        };
-        reader.faults.or(profile)
+        let presets = reader.presets(top.get("presets"));
+        let earlier_faults = reader.faults.0.len();
+        let matcher = reader.matcher(top.get("match"));
+        if reader.faults.0.len() > earlier_faults || has_stray_match_keys(&document) {
+            return Err(reader.faults.sorted());
+        }
+        let (source, is_snapshot) = (Arc::clone(source), top.contains_key("captured"));
+        Ok(Self { source, matcher, settings, presets, is_snapshot, faults: reader.faults.sorted() })
     }
+}
+
+/// A key of `[match]` above that table, or a second `[match]`. Without it the file could reach
+/// devices that it is not for.
+fn has_stray_match_keys(document: &DeTable<'_>) -> bool {
+    let names: Vec<_> =
+        pairs(document).iter().map(|pair| names::normalize(pair.spelling)).collect();
+    names.iter().filter(|name| *name == "match").count() > 1
+        || names.iter().any(|name| MatchKey::ALL.iter().any(|key| key.name() == name))
 }
 
 struct Reader<'s> {

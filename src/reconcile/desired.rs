@@ -1,6 +1,7 @@
 //! Finds the control that each setting names, and the setting that wins it. Pure.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Options;
 use super::catalog::Catalog;
@@ -12,6 +13,9 @@ use crate::text::{Fault, closest, listed};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Desired {
     pub settings: BTreeMap<Id, Setting>,
+    /// In a run that keeps going, the settings that were overridden, the weakest first. The
+    /// strongest valid one stands in for a winner that is not valid.
+    pub fallbacks: BTreeMap<Id, Vec<Setting>>,
     /// What is wrong with the names.
     pub faults: Vec<Fault>,
     /// Controls that the device has but could not describe.
@@ -28,10 +32,15 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Des
         let failure = key.usual_id().and_then(|id| catalog.failed.get(&id));
         match (catalog.find(key).as_slice(), failure) {
             (&[control], _) => {
-                let earlier = winners.insert(control.id, (setting, control));
-                if earlier.is_some_and(|(earlier, _)| is_same_table(earlier, setting)) {
+                let Some((earlier, _)) = winners.insert(control.id, (setting, control)) else {
+                    continue;
+                };
+                if is_given_twice(earlier, setting) {
                     let fault = Fault::new(format!("{} is given twice", control.name()));
                     desired.faults.push(here(fault.help("keep one of the two")));
+                }
+                if options.keep_going {
+                    desired.fallbacks.entry(control.id).or_default().push(earlier.clone());
                 }
             }
             ([], Some(error)) => {
@@ -64,9 +73,10 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Des
     desired
 }
 
-fn is_same_table(one: &Setting, other: &Setting) -> bool {
-    let in_preset = |setting: &Setting| setting.origin.as_ref().map(|origin| origin.in_preset);
-    (one.path(), in_preset(one)) == (other.path(), in_preset(other)) && one != other
+/// Two versions of a file may each have the control.
+fn is_given_twice(one: &Setting, other: &Setting) -> bool {
+    let source = |setting: &Setting| setting.place().map(|place| Arc::as_ptr(&place.source));
+    one.is_in_table_of(other) && source(one) == source(other) && one != other
 }
 
 fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {

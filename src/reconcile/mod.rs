@@ -50,7 +50,7 @@ pub enum Writes {
 pub struct Options {
     pub writes: Writes,
     pub dry_run: bool,
-    /// After a failure, write the rest instead of rolling back.
+    /// A value that is invalid or refused costs only that value, and nothing is rolled back.
     pub keep_going: bool,
     /// Settings that ask for less than this are left out.
     pub reapply: Reapply,

@@ -138,7 +138,7 @@ impl Item {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
     pub items: Vec<Item>,
-    /// What is wrong with the settings. Nothing is written from a file that has such a fault.
+    /// What is wrong with the settings, apart from any one item.
     pub faults: Vec<Fault>,
     /// What went wrong with the device, apart from any one item.
     pub failures: Vec<Fault>,

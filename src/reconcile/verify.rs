@@ -45,9 +45,10 @@ pub fn verify(
         is_touched: results.touches(decision.control.id),
         warning: decision.warning.clone(),
     };
+    let rejected = plan.decisions.iter().flat_map(|decision| &decision.rejected);
     let mut report = Report {
         items: plan.decisions.iter().map(item).collect(),
-        faults: desired.faults.clone(),
+        faults: desired.faults.iter().chain(rejected).cloned().collect(),
         failures: desired.failures.clone(),
         skipped: desired.skipped.clone(),
         ..Report::default()

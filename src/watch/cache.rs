@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::control::Id;
 use crate::device::{Distinction, Identity};
 use crate::job::{CameraProfiles, preset, unattended};
-use crate::profile::{Folder, Profile, ProfileFiles};
+use crate::profile::{Folder, ProfileFiles, Setting};
+use crate::reconcile::Item;
 use crate::system::is_root;
 
 pub struct ProfileCache {
@@ -20,7 +22,7 @@ struct Contents {
     /// The faults that were logged and are still there.
     logged: HashSet<String>,
     /// What each device last took. An edit can parse and still not fit the device.
-    proven: BTreeMap<String, Vec<Arc<Profile>>>,
+    last_valid: BTreeMap<String, BTreeMap<Id, Setting>>,
 }
 
 impl ProfileCache {
@@ -49,12 +51,13 @@ impl ProfileCache {
     pub fn reload(&self) {
         let mut files = ProfileFiles::load(&self.folders);
         let mut contents = self.contents();
-        let mut faults = files.faults().0;
-        let logged = std::mem::replace(
-            &mut contents.logged,
-            faults.iter().map(ToString::to_string).collect(),
-        );
-        faults.retain(|fault| !logged.contains(&fault.to_string()));
+        let (mut of_files, mut of_entries) =
+            (files.faults_of_whole_files(), files.faults_of_entries());
+        let present = of_files.iter().chain(&of_entries).map(ToString::to_string).collect();
+        let logged = std::mem::replace(&mut contents.logged, present);
+        for faults in [&mut of_files, &mut of_entries] {
+            faults.retain(|fault| !logged.contains(&fault.to_string()));
+        }
 
         let good: BTreeMap<_, _> = contents
             .files
@@ -68,7 +71,8 @@ impl ProfileCache {
         }
         contents.files = files;
         drop(contents);
-        unattended::log_faults(&faults, "its last good version, if any, stays in force");
+        unattended::log_faults(&of_files, "its last good version, if any, stays in force");
+        unattended::log_faults(&of_entries, unattended::REST_IS_USED);
     }
 
     /// A user's service leaves alone the devices about which the user has said nothing.
@@ -81,12 +85,20 @@ impl ProfileCache {
         }
     }
 
-    pub fn proven(&self, device: &Identity) -> Vec<Arc<Profile>> {
-        self.contents().proven.get(&key(device)).cloned().unwrap_or_default()
+    pub fn last_valid(&self, device: &Identity) -> Vec<Setting> {
+        let contents = self.contents();
+        contents
+            .last_valid
+            .get(&key(device))
+            .into_iter()
+            .flat_map(|s| s.values().cloned())
+            .collect()
     }
 
-    pub fn prove(&self, device: &Identity, profiles: Vec<Arc<Profile>>) {
-        self.contents().proven.insert(key(device), profiles);
+    pub fn note_valid(&self, device: &Identity, items: &[Item]) {
+        let valid = items.iter().filter(|item| item.wanted.is_some());
+        let settings = valid.map(|item| (item.control.id, item.setting.clone()));
+        self.contents().last_valid.entry(key(device)).or_default().extend(settings);
     }
 }
 

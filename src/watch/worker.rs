@@ -145,7 +145,7 @@ impl CameraWorker {
                 &wanted,
                 trigger,
                 self.scheduler.is_in_use(),
-                &self.cache.proven(&self.device),
+                &self.cache.last_valid(&self.device),
             );
             let items = &run.report.items;
             has_written = items.iter().any(|item| item.is_touched);
@@ -158,9 +158,7 @@ impl CameraWorker {
                 .flat_map(|profile| profile.all_settings())
                 .map(|setting| setting.policy.reapply);
             reapply = asked.max().unwrap_or(reapply);
-            if !items.is_empty() {
-                self.cache.prove(&self.device, run.selection.profiles);
-            }
+            self.cache.note_valid(&self.device, items);
             self.subscribe();
         }
         if !matches!(trigger, Trigger::Stream | Trigger::Drift) {

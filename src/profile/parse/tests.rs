@@ -126,3 +126,21 @@ fn deep_and_long_values_are_refused() {
         faults(&format!("[controls]\na = [{}]", "1,".repeat(65_537)))[0].contains("limit of 65536")
     );
 }
+
+#[test]
+fn a_bad_entry_costs_only_itself_unless_it_puts_the_match_in_doubt() {
+    let lenient = |text: &str| Profile::parse_leniently(&Source::new("p.toml", text));
+    let text =
+        "reapply = 'often'\n[controls]\ngain = 1\nhue = 1979-05-27\n[video]\nrate = 1\n[extra]";
+    let profile = lenient(text).unwrap();
+    assert_eq!((profile.settings.len(), profile.faults.0.len()), (1, 4));
+    for doubtful in [
+        "[match]\nseral = 'A'\ndriver = 'x'",
+        "[match]\nusb = 'x'",
+        "serial = 'A'\n[match]\ndriver = 'x'",
+        "[match]\ndriver = 'x'\n[MATCH]\nserial = 'A'",
+        "[controls]\ngain = two words",
+    ] {
+        assert!(!lenient(doubtful).unwrap_err().0.is_empty(), "{doubtful}");
+    }
+}

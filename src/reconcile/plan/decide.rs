@@ -6,7 +6,7 @@ use crate::control::{Control, ValueError, modes};
 use crate::profile::Setting;
 use crate::reconcile::desired::Desired;
 use crate::reconcile::observe::Observed;
-use crate::reconcile::results::{Attempt, Results};
+use crate::reconcile::results::Results;
 use crate::reconcile::{Options, Writes};
 use crate::text::Fault;
 
@@ -25,9 +25,16 @@ pub fn all(
     let mut decisions = Vec::new();
     for (control, setting) in controls {
         let standing = results.standing(control.id);
-        decisions.push(match standing.filter(|_| !retry.is_some_and(|r| r.repeats(control))) {
-            Some(attempt) => done(setting, attempt),
-            None => decide(setting, control, &decisions, observed, options),
+        let standing = standing.filter(|_| !retry.is_some_and(|retry| retry.repeats(control)));
+        // A control that is written is judged by the description that it had then.
+        let control = standing.map_or(control, |attempt| &attempt.write.control);
+        let fallbacks = desired.fallbacks.get(&control.id).into_iter().flatten().rev();
+        let decision = strongest_valid(setting, fallbacks, |setting| {
+            decide(setting, control, &decisions, observed, options)
+        });
+        decisions.push(match standing {
+            Some(_) => Decision { action: Action::Done, ..decision },
+            None => decision,
         });
     }
 
@@ -49,12 +56,19 @@ impl Decision {
     }
 }
 
-/// Goes by the control as it was described when it was written.
-fn done(setting: &Setting, attempt: &Attempt) -> Decision {
-    let control = attempt.write.control.clone();
-    let warning = control.interpret(&setting.literal).ok().and_then(|(_, warning)| warning);
-    let wanted = Some(attempt.write.value.clone());
-    Decision { setting: setting.clone(), control, wanted, warning, action: Action::Done }
+fn strongest_valid<'a>(
+    winner: &Setting,
+    fallbacks: impl Iterator<Item = &'a Setting>,
+    decide: impl Fn(&Setting) -> Decision,
+) -> Decision {
+    let rejection = |decision: &Decision| match &decision.action {
+        Action::Skip(Skip::Invalid(fault)) => Some(decision.setting.blame_value(fault.clone())),
+        _ => None,
+    };
+    let first = decide(winner);
+    let Some(fault) = rejection(&first) else { return first };
+    let valid = fallbacks.map(decide).find(|fallback| rejection(fallback).is_none());
+    valid.map_or(first, |fallback| Decision { rejected: Some(fault), ..fallback })
 }
 
 fn decide(
@@ -70,6 +84,7 @@ fn decide(
         wanted,
         warning,
         action,
+        rejected: None,
     };
     let (wanted, warning) = match (control.interpret(&setting.literal), reshaper(control, earlier))
     {

@@ -38,6 +38,8 @@ pub struct Decision {
     /// About the wanted value, such as that it was rounded.
     pub warning: Option<Fault>,
     pub action: Action,
+    /// What is wrong with the winning setting, where `setting` is a fallback.
+    pub rejected: Option<Fault>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -79,13 +81,10 @@ pub fn plan(desired: &Desired, observed: &Observed, results: &Results, options: 
     let retry = retry::after(results, desired, observed);
     let decisions = decide::all(desired, observed, results, retry.as_ref(), options);
 
-    let is_bad_input = !desired.faults.is_empty()
-        || decisions.iter().any(|d| matches!(d.action, Action::Skip(Skip::Invalid(_))));
-    let has_failed = is_bad_input
+    let has_failed = !desired.faults.is_empty()
         || !desired.failures.is_empty()
         || decisions.iter().any(|decision| decision.has_failed(results));
-    let is_aborted =
-        (is_bad_input && results.steps.is_empty()) || (has_failed && !options.keep_going);
+    let is_aborted = has_failed && !options.keep_going;
 
     let mut steps = if is_aborted { Vec::new() } else { steps(&decisions, observed, options) };
     if let Some(first) = steps.first_mut().filter(|_| results.steps.is_empty()) {

@@ -101,3 +101,13 @@ fn a_rollback_goes_backwards_and_then_restores_the_values_under_the_old_modes() 
         ["brightness=128 exposure_time_absolute=250", "auto_exposure=3", "brightness=128"]
     );
 }
+
+#[test]
+fn a_bad_value_stops_everything_or_costs_only_itself() {
+    let text = "[controls]\nbrightness = 999\ncontrast = 1\ngain = 5";
+    let plan = |keep_going| {
+        Case::new(Camera::webcam(), text, Options { keep_going, ..Options::default() }).plan()
+    };
+    assert_eq!((plan(false).is_aborted, plan(false).steps), (true, vec![]));
+    assert_eq!(spelt(&plan(true).steps), ["gain=5"]);
+}

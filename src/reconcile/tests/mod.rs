@@ -144,3 +144,14 @@ fn read_only_controls_and_actions_are_no_settings() {
     );
     assert!(camera.writes.is_empty());
 }
+
+#[test]
+fn in_a_run_that_keeps_going_an_overridden_value_stands_in_for_a_bad_one() {
+    let mut camera = Camera::webcam();
+    let mut settings = profile("[controls]\ngain = 7").settings;
+    let later = crate::text::Source::new("later.toml", "[controls]\ngain = 999\nbrightness = 1");
+    settings.extend(crate::profile::Profile::parse(&later).unwrap().settings);
+    let report = reconcile(&mut camera, &settings, Options { keep_going: true, ..options() });
+    assert_eq!(errors(&report), ["later.toml:2: gain cannot be 999 (it takes 0 to 255)"]);
+    assert_eq!((camera.value("gain"), camera.value("brightness")), (7, 1));
+}
