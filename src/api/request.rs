@@ -39,7 +39,7 @@ impl Profile {
     pub fn stage(&self, device: impl AsFd, request: impl AsFd) -> Result<Staged, Error> {
         let node = duplicate(device)?;
         // uvcvideo has no requests, and would write the values at once instead of saying so.
-        if node.capabilities().is_ok_and(|capabilities| capabilities.driver == "uvcvideo") {
+        if node.is_uvc() {
             return Err(Error::RequestsUnsupported);
         }
         let mut device = Retrying::new(KernelDevice::from(node));

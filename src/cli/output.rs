@@ -23,6 +23,10 @@ pub fn styled(style: Style, text: impl Display) -> String {
     format!("{style}{}{style:#}", printable(&text.to_string()))
 }
 
+pub fn note_line(note: &str) -> String {
+    format!("  {} {}", styled(ACCENT, "note:"), styled(PLAIN, note))
+}
+
 #[derive(Debug)]
 enum Part {
     Text(String),

@@ -38,7 +38,7 @@ fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
         let under_a_mode = Flags::INACTIVE | Flags::VOLATILE;
         let mut control = Control::clone(control);
         control.flags.set(Flags::VOLATILE, control.flags & under_a_mode == Flags::VOLATILE);
-        control.default.is_some() && control.why_not_state().is_none()
+        control.default.is_some() && control.why_not_state().is_none() && !is_light(&control)
     };
     let (mut settings, mut notes) = (Vec::new(), Vec::new());
     for control in controls.iter().filter(is_state) {
@@ -50,4 +50,9 @@ fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
         }
     }
     (settings, notes)
+}
+
+/// The name under which uvcdynctrl maps Logitech's LED. Its default can be "Off".
+fn is_light(control: &Control) -> bool {
+    control.name() == "led1_mode"
 }

@@ -1,6 +1,6 @@
 //! Runs the reconciler for a command, and reports on each camera.
 
-use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, styled};
+use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, note_line, styled};
 use super::{json, table::Table};
 use crate::device::{Access, Identity, KernelDevice, Retrying};
 use crate::job::{self, CameraReport};
@@ -72,7 +72,7 @@ fn text(run: &CameraReport) -> String {
                 if item.control.is_action() {
                     String::new()
                 } else {
-                    item.show(item.before.as_ref())
+                    item.show(item.known_before())
                 },
             ),
             (DIM, "->".into()),
@@ -81,13 +81,13 @@ fn text(run: &CameraReport) -> String {
         ]);
     }
     for note in run.notes() {
-        table.heading(format!("  {} {}", styled(ACCENT, "note:"), styled(PLAIN, note)));
+        table.heading(note_line(&note));
     }
     table.render()
 }
 
 fn new_value(item: &Item) -> (anstyle::Style, String) {
-    match (&item.outcome, &item.after) {
+    match (&item.outcome, item.known_after()) {
         (Outcome::Written, _) => (GOOD, item.show_wanted()),
         (Outcome::Pending, None) => (NOTABLE, item.show_wanted()),
         (_, Some(after)) => (NOTABLE, item.control.show(after)),

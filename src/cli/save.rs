@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::args::{Global, Save};
-use super::output::{PLAIN, styled};
+use super::output::{PLAIN, note_line, styled};
 use super::snapshot::{name_of, with_snapshot};
 use super::{CommandResult, json};
 use crate::device::{Distinction, Identity, Reading, Snapshot, discover};
@@ -46,12 +46,17 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
             PLAIN,
             format_args!("saved {controls} of {name}{table} to {}", path.display()),
         ));
+        let notes = snapshot::implausible_values(snapshot);
+        notes.iter().for_each(|note| output.line(note_line(note)));
         output.json.extend([
             ("changed".into(), json!(is_changed)),
             ("file".into(), json!(path.to_string_lossy())),
         ]);
         let controls: Vec<_> = saved.iter().copied().map(json::reading).collect();
-        output.devices.push(json::with(json::device(&identity), json!({ "controls": controls })));
+        output.devices.push(json::with(
+            json::device(&identity),
+            json!({ "controls": controls, "notes": notes }),
+        ));
         output.warnings(&overrides(snapshot, &saved, preset.as_deref(), global));
         output.warnings(unapplied(&folder).as_slice());
         Ok(())

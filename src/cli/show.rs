@@ -4,14 +4,15 @@ use anstyle::Style;
 use serde_json::json;
 
 use super::args::{DeviceArg, Global};
-use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, styled};
+use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, note_line, styled};
 use super::snapshot::with_snapshot;
 use super::table::{Table, fits_the_terminal};
 use super::{CommandResult, json};
-use crate::control::{Control, Flags, Id, Kind, State, Value};
-use crate::device::{Device, Reading, Snapshot};
+use crate::control::{Control, Flags, Id, Kind, State, Value, names};
+use crate::device::{Device, Error, Reading, Snapshot};
 use crate::job::{CameraProfiles, CameraReport, Job};
 use crate::reconcile::{Item, Options};
+use crate::text::listed;
 
 const BAR_CELLS: i128 = 8;
 
@@ -48,6 +49,8 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
             true => wide,
             false => table(snapshot, &readings, &run, Layout::Narrow).render(),
         });
+        let forbidden = forbidden_note(snapshot);
+        forbidden.iter().for_each(|note| output.text(format!("\n{}\n", note_line(note))));
         let control = |reading: &Reading| {
             json::with(json::reading(reading), json::wanted(&reading.control, item(&run, reading)))
         };
@@ -57,11 +60,20 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
         );
         output.devices.push(json::with(
             described,
-            json!({ "controls": readings.iter().map(control).collect::<Vec<_>>() }),
+            json!({
+                "controls": readings.iter().map(control).collect::<Vec<_>>(),
+                "notes": forbidden.as_slice(),
+            }),
         ));
         output.warnings(&[files.faults().0, run.report.errors()].concat());
         Ok(())
     })
+}
+
+pub fn forbidden_note(snapshot: &Snapshot) -> Option<String> {
+    let names = listed(snapshot.forbidden.iter().filter_map(|id| names::name_of(*id)));
+    let (why, help) = (Error::Forbidden, Error::Forbidden.help()?);
+    (!names.is_empty()).then(|| format!("not available: {names}; {why}, and {help}"))
 }
 
 fn reading(device: &mut impl Device, id: Id) -> Option<Reading> {

@@ -21,6 +21,8 @@ impl Id {
     pub const PAN: Self = Self(0x009a_0908);
     pub const TILT: Self = Self(0x009a_0909);
 
+    pub const UVC_REGION: Self = Self(0x0098_1ae1);
+
     /// Reads `0x00980900`.
     pub fn parse(text: &str) -> Option<Self> {
         let digits = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))?;

@@ -112,7 +112,10 @@ impl Control {
 
     fn convert_number(&self, literal: &Literal) -> Option<i64> {
         let (min, max) = (self.range.min, self.range.max);
-        if let Some(percent) = literal.as_text().and_then(|text| text.trim().strip_suffix('%')) {
+        let has_range = !self.flags.contains(Flags::DISABLED);
+        if let Some(percent) = literal.as_text().and_then(|text| text.trim().strip_suffix('%'))
+            && has_range
+        {
             let percent =
                 percent.trim().parse::<f64>().ok().filter(|p| (0.0..=100.0).contains(p))?;
             let millionths = (percent * 1e4).round() as i128;
@@ -198,7 +201,7 @@ impl Control {
                     && self.range.nearest(length) == length
                     && !text.contains(['\0', '\u{fffd}'])
             }
-            (_, Value::Area { width, height }) => *width > 0 && *height > 0,
+            (_, Value::Area { .. } | Value::Rect { .. }) => self.is_within_bounds(value),
             (_, Value::Bytes(bytes)) => bytes.len() == self.element_size as usize,
             _ => true,
         }

@@ -3,6 +3,7 @@
 //! The input, the video format and vendor controls are described as controls too, so that
 //! everything above this module treats them alike.
 
+mod bounds;
 mod id;
 mod interpret;
 mod literal;
@@ -43,6 +44,8 @@ pub struct Control {
     /// Bytes of one element, where the value travels as a payload.
     pub element_size: u32,
     pub menu: Vec<MenuItem>,
+    /// The least and the greatest area or rectangle, where the driver gives them.
+    pub bounds: Option<(Value, Value)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -192,6 +195,7 @@ impl Control {
             dims: Vec::new(),
             element_size: 0,
             menu: Vec::new(),
+            bounds: None,
         }
     }
 
@@ -240,6 +244,12 @@ impl Control {
 
     pub fn is_readable(&self) -> bool {
         !self.flags.contains(Flags::WRITE_ONLY) && self.kind != Kind::Button
+    }
+
+    /// Whether a value that was read can be what the device holds. Some cameras answer with
+    /// numbers far outside the range, while writes work.
+    pub fn is_plausible(&self, read: &Value) -> bool {
+        self.id.class() == Id::VIDEO_CLASS || self.admits(read)
     }
 
     /// Whether a write does something rather than sets something.

@@ -32,6 +32,9 @@ const GATES: &[Gate] = &[
     gate("iso_sensitivity_auto", &[0], &["iso_sensitivity"]),
 ];
 
+/// Only some cameras have these, and no driver knows which: a refused write is the only sign.
+const OCCASIONAL_GATES: &[Gate] = &[gate("auto_exposure", &[1], &["gain"])];
+
 /// A sensor's exposure must fit in a frame, whose length these decide.
 const FRAME_TIMING: &[&str] =
     &["vertical_blanking", "horizontal_blanking", "link_frequency", "pixel_rate"];
@@ -52,8 +55,16 @@ impl Gate {
 }
 
 pub fn gates_of(id: Id) -> impl Iterator<Item = &'static Gate> {
+    gates_in(GATES, id)
+}
+
+pub fn occasional_gates_of(id: Id) -> impl Iterator<Item = &'static Gate> {
+    gates_in(OCCASIONAL_GATES, id)
+}
+
+fn gates_in(table: &'static [Gate], id: Id) -> impl Iterator<Item = &'static Gate> {
     let name = names::standard_name(id);
-    GATES.iter().filter(move |gate| name.is_some_and(|name| gate.gated.contains(&name)))
+    table.iter().filter(move |gate| name.is_some_and(|name| gate.gated.contains(&name)))
 }
 
 /// Whether a write to `control` has no effect while the device is in `state`.
@@ -84,7 +95,10 @@ mod tests {
 
     #[test]
     fn every_name_in_the_tables_is_standard() {
-        let gates = GATES.iter().flat_map(|gate| gate.gated.iter().chain([&gate.mode]));
+        let gates = GATES
+            .iter()
+            .chain(OCCASIONAL_GATES)
+            .flat_map(|gate| gate.gated.iter().chain([&gate.mode]));
         for name in gates.chain(FRAME_TIMING) {
             assert!(names::known_id(name).is_some(), "{name}");
         }

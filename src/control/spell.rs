@@ -72,6 +72,12 @@ impl Control {
         }
     }
 
+    /// For a value that was read and is not plausible.
+    pub fn misread(&self, value: &Value) -> String {
+        let (name, value, range) = (self.name(), self.show(value), self.expectation());
+        format!("{name} reads as {value}, which is outside its own range ({range})")
+    }
+
     /// What the control takes, to follow "it takes".
     pub fn expectation(&self) -> String {
         let dims: Vec<_> = self.dims.iter().map(u32::to_string).collect();
@@ -90,8 +96,8 @@ impl Control {
             Kind::Button => "any value".into(),
             Kind::Bitmask => format!("bits of {max:#010x}"),
             Kind::String => format!("text of {min} to {max} bytes{steps}"),
-            Kind::Area => "{ width, height }".into(),
-            Kind::Rect => "{ left, top, width, height }".into(),
+            Kind::Area => format!("{{ width, height }}{}", self.bounds_in_words()),
+            Kind::Rect => format!("{{ left, top, width, height }}{}", self.bounds_in_words()),
             Kind::Compound => format!("{} bytes in hex", self.element_size),
             Kind::FrameSize(offers) => listed(offers),
             Kind::FrameRate(offers) => listed(offers.iter().copied().map(video::spell_rates)),
@@ -101,6 +107,9 @@ impl Control {
                     (_, "") => item.index.to_string(),
                     (_, label) => format!("{} ({})", quoted(label), item.index),
                 }))
+            }
+            Kind::Integer if self.flags.contains(Flags::DISABLED) => {
+                "a number; the camera does not give the range".into()
             }
             Kind::Integer | Kind::Integer64 | Kind::U8 | Kind::U16 | Kind::U32 => {
                 format!("{min} to {max}{steps}")

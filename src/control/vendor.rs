@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::interpret::hex_bytes;
-use super::{Control, Flags, Id, Kind, MenuItem, Range};
+use super::{Control, Flags, Id, Kind, MenuItem, Range, Value};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +17,7 @@ pub struct VendorControl {
     pub length: u16,
     /// Absent for a write-only control.
     pub offset: Option<usize>,
+    default: Option<u8>,
     #[serde(default)]
     menu: Vec<String>,
     #[serde(default)]
@@ -57,7 +58,7 @@ impl VendorControl {
             Control::with_menu(self.id(), &self.name, menu)
         };
         let flags = if self.offset.is_some() { Flags::empty() } else { Flags::WRITE_ONLY };
-        Control { flags, ..control }
+        Control { flags, default: self.default.map(|byte| Value::Int(byte.into())), ..control }
     }
 
     /// What to send, in turn, to choose item `index` of a write-only control.

@@ -18,11 +18,13 @@ pub struct Snapshot {
     pub readings: Vec<Reading>,
     /// Controls that could not be described or read.
     pub failed: Vec<(Id, Error)>,
+    /// Controls that the kernel lets no program use.
+    pub forbidden: Vec<Id>,
 }
 
 impl Snapshot {
     pub fn take(identity: &Identity, device: &mut impl Device) -> Result<Self> {
-        let Listing { controls, mut failed } = device.list()?;
+        let Listing { controls, mut failed, forbidden } = device.list()?;
         let mut values = device.read_each(&controls.iter().collect::<Vec<_>>())?;
         let mut readings = Vec::new();
         for control in controls {
@@ -31,7 +33,7 @@ impl Snapshot {
                 read.and_then(|read| read.map_err(|error| failed.push((control.id, error))).ok());
             readings.push(Reading { control, value });
         }
-        Ok(Self { identity: identity.clone(), readings, failed })
+        Ok(Self { identity: identity.clone(), readings, failed, forbidden })
     }
 
     pub fn reading(&self, id: Id) -> Option<&Reading> {
@@ -54,7 +56,7 @@ impl Device for Snapshot {
 
     fn list(&mut self) -> Result<Listing> {
         let controls = self.readings.iter().map(|reading| reading.control.clone()).collect();
-        Ok(Listing { controls, failed: self.failed.clone() })
+        Ok(Listing { controls, failed: self.failed.clone(), forbidden: self.forbidden.clone() })
     }
 
     fn lists_for_free(&self) -> bool {

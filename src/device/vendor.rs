@@ -61,6 +61,8 @@ impl VendorControls {
             if located.confirmed.get().is_none() {
                 let length = match located.get(node, UnitRequest::GetLength, 2) {
                     Err(Error::Os(Errno::ENOENT)) => continue,
+                    // The driver answers this request itself, so the refusal is not the camera's.
+                    Err(Error::Os(Errno::EACCES)) => return Err(Error::Forbidden),
                     answer => u16::from_le_bytes(answer?.as_chunks().0[0]),
                 };
                 if length != located.entry.length {
@@ -78,8 +80,10 @@ impl VendorControls {
 
     pub fn describe(&self, node: &Node, id: Id) -> Result<Option<Control>> {
         let Some(located) = self.confirmed(node, id)? else { return Ok(None) };
-        let default = located.field(node, UnitRequest::GetDefault).ok();
-        Ok(Some(Control { default, ..located.entry.control() }))
+        let mut control = located.entry.control();
+        control.default =
+            control.default.or_else(|| located.field(node, UnitRequest::GetDefault).ok());
+        Ok(Some(control))
     }
 
     pub fn read(&self, node: &Node, id: Id) -> Result<Value> {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::{CameraProfiles, CameraReport, Job};
 use crate::device::{Access, Identity};
 use crate::profile::{Reapply, Setting};
-use crate::reconcile::{Item, Options, Status, Writes};
+use crate::reconcile::{Item, Options, Outcome, Status, Writes};
 use crate::system::log::{self, Severity};
 use crate::system::{self, folders};
 use crate::text::{Fault, count, install_file, listed};
@@ -30,7 +30,7 @@ pub enum Trigger {
 }
 
 impl Trigger {
-    fn options(self) -> Options {
+    fn options(self, device: &Identity) -> Options {
         let (writes, reapply) = match self {
             Self::Plug | Self::ServiceStart | Self::Resume | Self::SystemRun => {
                 (Writes::All, Reapply::OnPlug)
@@ -39,7 +39,9 @@ impl Trigger {
             Self::Edit => (Writes::DifferingAndUnknown, Reapply::OnPlug),
             Self::Drift => (Writes::Differing, Reapply::Always),
         };
-        Options { writes, reapply, keep_going: true, ..Options::default() }
+        // What uvcvideo would answer first is either its one true read or its stale cache.
+        let read_first = writes != Writes::All || !device.is_uvc();
+        Options { writes, reapply, read_first, keep_going: true, ..Options::default() }
     }
 
     /// udev waits for a plug, and nothing of ours can have the device before it.
@@ -71,7 +73,7 @@ pub fn run(
     earlier: &[Setting],
 ) -> CameraReport {
     let leave_video = is_in_use || matches!(trigger, Trigger::Stream | Trigger::Drift);
-    let job = Job { options: trigger.options(), preset: None, leave_video, earlier };
+    let job = Job { options: trigger.options(device), preset: None, leave_video, earlier };
     let run = match super::open(device, Access::Unattended(trigger.longest_wait())) {
         Ok(mut open) => job.run(device, &mut open, wanted),
         Err(report) => CameraReport::of(device, *report),
@@ -91,25 +93,23 @@ pub fn run(
 fn summary(run: &CameraReport) -> String {
     let report = &run.report;
     let change = |item: &Item| {
-        let after = item.after.as_ref().map_or_else(
-            || format!("{} (unverified)", item.show_wanted()),
-            |v| item.control.show(v),
-        );
-        format!("{} {} -> {after}", item.control.name(), item.show(item.before.as_ref()))
+        let (before, after) = (item.known_before()?, item.known_after()?);
+        let control = &item.control;
+        Some(format!("{} {} -> {}", control.name(), control.show(before), control.show(after)))
     };
-    let changes: Vec<_> = report.changes().map(change).collect();
+    let changes: Vec<_> = report.changes().filter_map(change).collect();
     let errors = report.errors();
     let written =
         report.items.iter().filter(|item| item.is_touched && item.error().is_none()).count();
+    let sent = report.items.iter().filter(|item| item.outcome == Outcome::Sent);
+    let unconfirmed: Vec<_> = sent.map(|item| item.control.name()).collect();
     let parts = [
         (!errors.is_empty()).then(|| format!("failed: {}", listed(&errors))),
         Some(format!("wrote {}", count(written, "control"))),
         run.preset.as_ref().map(|name| format!("preset {name}")),
-        Some(if changes.is_empty() {
-            "none was seen to differ".into()
-        } else {
-            format!("changed {}", listed(changes))
-        }),
+        (!changes.is_empty()).then(|| format!("changed {}", listed(changes))),
+        (!unconfirmed.is_empty() && report.ended_by.is_none())
+            .then(|| format!("sent but not confirmed: {}", listed(unconfirmed))),
     ];
     parts.into_iter().flatten().chain(run.notes.iter().cloned()).collect::<Vec<_>>().join("; ")
 }

@@ -34,9 +34,9 @@ impl Catalog {
             let listing = device.list()?;
             let described =
                 listing.controls.into_iter().map(|control| (control.id, Ok(Some(control))));
-            for (id, answer) in
-                described.chain(listing.failed.into_iter().map(|(id, error)| (id, Err(error))))
-            {
+            let forbidden = listing.forbidden.into_iter().map(|id| (id, Error::Forbidden));
+            let failed = listing.failed.into_iter().chain(forbidden);
+            for (id, answer) in described.chain(failed.map(|(id, error)| (id, Err(error)))) {
                 if !catalog.controls.contains_key(&id) {
                     catalog.add(id, answer)?;
                 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Options;
 use super::catalog::Catalog;
 use crate::control::{Control, Flags, Id, modes, video};
+use crate::device::Error;
 use crate::profile::{Key, Setting};
 use crate::text::{Fault, closest, listed};
 
@@ -20,6 +21,8 @@ pub struct Desired {
     pub faults: Vec<Fault>,
     /// Controls that the device has but could not describe.
     pub failures: Vec<Fault>,
+    /// Controls that the kernel forbids. No edit of the rest can help, so the rest is written.
+    pub forbidden: Vec<Fault>,
     /// Controls that the device lacks, and may.
     pub skipped: Vec<Key>,
 }
@@ -42,6 +45,10 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Des
                 if options.keep_going {
                     desired.fallbacks.entry(control.id).or_default().push(earlier.clone());
                 }
+            }
+            ([], Some(error @ Error::Forbidden)) => {
+                let fault = Fault::new(format!("cannot set {key}: {error}"));
+                desired.forbidden.push(here(Fault { help: error.help().map(Into::into), ..fault }));
             }
             ([], Some(error)) => {
                 desired.failures.push(here(Fault::new(format!("cannot ask about {key}: {error}"))))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::plan::{Step, Write};
 use super::results::{Attempt, StepResult, WriteResult};
 use crate::control::Id;
-use crate::device::{Device, Refusal, Result};
+use crate::device::{Device, Error, Refusal, Result};
 
 /// The error is that of a device which can be asked nothing more.
 pub fn execute(device: &mut impl Device, step: &Step) -> (StepResult, Result<()>) {
@@ -34,7 +34,10 @@ fn send(device: &mut impl Device, writes: &[Write]) -> (Vec<Attempt>, Result<()>
             record(&batch, WriteResult::Accepted);
             continue;
         };
-        record(&batch, WriteResult::InDoubt);
+        // The kernel checks priorities before the driver sees anything.
+        if error != Error::RecordPriority {
+            record(&batch, WriteResult::InDoubt);
+        }
         if error.is_final() {
             reached = Err(error);
             break;

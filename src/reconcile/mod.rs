@@ -50,6 +50,9 @@ pub enum Writes {
 pub struct Options {
     pub writes: Writes,
     pub dry_run: bool,
+    /// Without it nothing can be compared or rolled back. But uvcvideo passes only the first read
+    /// after a plug to the camera, so that one is worth more after the write.
+    pub read_first: bool,
     /// A value that is invalid or refused costs only that value, and nothing is rolled back.
     pub keep_going: bool,
     /// Settings that ask for less than this are left out.
@@ -66,6 +69,7 @@ impl Default for Options {
         Self {
             writes: Writes::Differing,
             dry_run: false,
+            read_first: true,
             keep_going: false,
             reapply: Reapply::OnPlug,
             allow_actions: false,
@@ -79,7 +83,7 @@ impl Default for Options {
 pub fn reconcile(device: &mut impl Device, settings: &[Setting], options: Options) -> Report {
     let start = Catalog::query(device, settings).and_then(|catalog| {
         let desired = resolve(settings, &catalog, options);
-        Ok((observe(device, catalog, &desired)?, desired))
+        Ok((observe(device, catalog, &desired, options)?, desired))
     });
     let (before, desired) = match start {
         Ok(start) => start,
@@ -105,7 +109,8 @@ fn converge(
             return (plan, results, Ok(()));
         };
         let (executed, reached) = execute(device, step);
-        let after = reached.and_then(|()| observe_after(device, observed, desired, &executed));
+        let after =
+            reached.and_then(|()| observe_after(device, observed, desired, &executed, options));
         results.steps.push(executed);
         match after {
             Ok(after) => observed = after,

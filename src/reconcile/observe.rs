@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use nix::errno::Errno;
 
+use super::Options;
 use super::catalog::Catalog;
 use super::desired::Desired;
 use super::plan::Stage;
 use super::results::{StepResult, WriteResult};
-use crate::control::{Control, Id, State, Value, modes};
+use crate::control::{Control, Flags, Id, State, Value, modes};
 use crate::device::{Backoff, Device, Error, Result};
 
 /// What is known of the desired controls, and of the modes that gate them.
@@ -26,12 +27,17 @@ pub struct Observed {
 pub type Expectation = (Control, Option<Value>);
 pub type Readings = BTreeMap<Id, Result<Value>>;
 
-pub fn observe(device: &mut impl Device, catalog: Catalog, desired: &Desired) -> Result<Observed> {
+pub fn observe(
+    device: &mut impl Device,
+    catalog: Catalog,
+    desired: &Desired,
+    options: Options,
+) -> Result<Observed> {
     let Catalog { mut controls, failed, .. } = catalog;
     let ids = desired.settings.keys();
     let gates: Vec<_> = ids.flat_map(|id| modes::gates_of(*id)).map(modes::Gate::mode).collect();
     controls.retain(|id, _| desired.settings.contains_key(id) || gates.contains(id));
-    let values = read(device, controls.values())?;
+    let values = read(device, controls.values().filter(|c| is_read_first(c, desired, options)))?;
     Ok(Observed { controls, failed, values })
 }
 
@@ -41,6 +47,7 @@ pub fn observe_after(
     mut observed: Observed,
     desired: &Desired,
     step: &StepResult,
+    options: Options,
 ) -> Result<Observed> {
     let accepted = step.all().filter(|attempt| attempt.result == WriteResult::Accepted);
     observed.values.extend(accepted.map(|a| (a.write.control.id, a.write.value.clone())));
@@ -49,9 +56,25 @@ pub fn observe_after(
     }
     // Each input has values of its own.
     if step.stage == Stage::Input {
-        observed.values = read(device, observed.controls.values())?;
+        let controls = observed.controls.values().filter(|c| is_read_first(c, desired, options));
+        observed.values = read(device, controls)?;
     }
+    // What cannot be written may be as wanted already.
+    let is_unwritable = |control: &&Control| {
+        step.attempt(control.id).is_some_and(|attempt| attempt.refusal().is_some())
+            || (step.stage == Stage::Modes && control.flags.contains(Flags::INACTIVE))
+    };
+    let unread = observed.controls.values().filter(|c| !observed.values.contains_key(&c.id));
+    let values = read(device, unread.filter(is_unwritable))?;
+    observed.values.extend(values);
     Ok(observed)
+}
+
+/// No cache stands before the input and the format, and a mode that is not written must be known.
+fn is_read_first(control: &Control, desired: &Desired, options: Options) -> bool {
+    options.read_first
+        || control.id.class() == Id::VIDEO_CLASS
+        || !desired.settings.contains_key(&control.id)
 }
 
 fn describe_again(
@@ -100,7 +123,10 @@ pub fn read_back(
     loop {
         let is_moving = |(control, goal): &&Expectation| {
             let place = readings.get(&control.id).and_then(|read| read.as_ref().ok());
-            control.id.is_motor() && place.zip(goal.as_ref()).is_some_and(|(at, goal)| at != goal)
+            control.id.is_motor()
+                && place
+                    .zip(goal.as_ref())
+                    .is_some_and(|(at, goal)| at != goal && control.is_plausible(at))
         };
         let moving: Vec<_> =
             expected.iter().filter(is_moving).map(|(control, _)| control).collect();

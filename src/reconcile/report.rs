@@ -1,7 +1,7 @@
 //! What a run found and did.
 
 use super::Skip;
-use crate::control::{Control, Value};
+use crate::control::{Control, Value, modes, names};
 use crate::device::Error;
 use crate::profile::{Key, Setting};
 use crate::text::{Fault, listed, shortened};
@@ -65,6 +65,14 @@ impl Item {
         matches!(self.outcome, Outcome::Skipped(Skip::Invalid(_)))
     }
 
+    pub fn known_before(&self) -> Option<&Value> {
+        self.before.as_ref().filter(|value| self.control.is_plausible(value))
+    }
+
+    pub fn known_after(&self) -> Option<&Value> {
+        self.after.as_ref().filter(|value| self.control.is_plausible(value))
+    }
+
     /// Whether the device was found without the wanted value, as far as it could tell.
     pub fn differs(&self) -> bool {
         self.control.is_readable() && (self.wanted.is_none() || self.wanted != self.before)
@@ -100,7 +108,13 @@ impl Item {
             Outcome::Skipped(Skip::Blocked(fault)) => fault.clone(),
             Outcome::Skipped(Skip::Unavailable(error))
             | Outcome::Failed(Failure::Refused(error)) => {
-                Fault::new(format!("cannot set {name} to {wanted}: {error}"))
+                let fault = Fault::new(format!("cannot set {name} to {wanted}: {error}"));
+                let gate =
+                    modes::occasional_gates_of(self.control.id).find(|_| error.is_wrong_state());
+                let mode = gate.and_then(|gate| names::standard_name(gate.mode()));
+                let help =
+                    mode.map(|mode| format!("some cameras take it only while {mode} is manual"));
+                Fault { help, ..fault }
             }
             Outcome::Failed(Failure::NotHeld) if self.is_touched => {
                 Fault::new(format!("the device accepted {name} = {wanted} but holds {held}"))
@@ -127,6 +141,14 @@ impl Item {
             Outcome::Skipped(Skip::Inactive(why)) => {
                 Some(format!("{}, so it is passed over", why.message))
             }
+            Outcome::Sent => {
+                let misread = self.control.misread(self.after.as_ref()?);
+                Some(format!("{misread}, so the write cannot be confirmed"))
+            }
+            Outcome::Skipped(Skip::Unknown) if self.before.is_some() => {
+                let misread = self.control.misread(self.before.as_ref()?);
+                Some(format!("{misread}, so it cannot be compared, and every apply writes it"))
+            }
             Outcome::Skipped(Skip::Unknown) => {
                 Some(format!("{name} cannot be read, so only a forced run writes it (--force)"))
             }
@@ -146,6 +168,8 @@ pub struct Report {
     pub skipped: Vec<Key>,
     /// After a rollback: what it did not put back, in words.
     pub unrestored: Option<Vec<String>>,
+    /// Why the device could be asked nothing more, if it came to that.
+    pub ended_by: Option<Error>,
     pub is_dry_run: bool,
 }
 

@@ -1,7 +1,9 @@
 //! What the driver answered to each write of a run.
 
+use nix::errno::Errno;
+
 use super::plan::{Stage, Write};
-use crate::control::Id;
+use crate::control::{Control, Flags, Id};
 use crate::device::Error;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,10 +28,16 @@ impl Attempt {
         }
     }
 
-    /// The refusal, unless it leaves the control as wanted.
+    /// The refusal, unless the device holds the value all the same.
     pub fn failure(&self) -> Option<&Error> {
-        self.refusal().filter(|error| !(self.write.is_held() && **error == Error::Streaming))
+        self.refusal()
+            .filter(|error| !(self.write.is_held() && is_lasting(error, &self.write.control)))
     }
+}
+
+/// Whether a refusal is about the control, and not about a device that could not answer.
+pub fn is_lasting(error: &Error, control: &Control) -> bool {
+    !error.is_transient() || (error.is(Errno::EBUSY) && control.flags.contains(Flags::GRABBED))
 }
 
 /// A `Step` as it went. Writes that were never reached are not here.

@@ -3,7 +3,7 @@
 use super::desired::Desired;
 use super::observe::{Expectation, Observed, Readings};
 use super::plan::{Action, Decision, Plan, Reason, Skip};
-use super::results::Results;
+use super::results::{Results, is_lasting};
 use super::{Failure, Item, Outcome, Report, Status};
 use crate::control::Value;
 use crate::device::{Error, Result};
@@ -49,7 +49,7 @@ pub fn verify(
     let mut report = Report {
         items: plan.decisions.iter().map(item).collect(),
         faults: desired.faults.iter().chain(rejected).cloned().collect(),
-        failures: desired.failures.clone(),
+        failures: [desired.failures.clone(), desired.forbidden.clone()].concat(),
         skipped: desired.skipped.clone(),
         ..Report::default()
     };
@@ -57,7 +57,13 @@ pub fn verify(
         Ok(Ending::NothingWritten) if plan.is_aborted && report.status() == Status::BadInput => {
             return only_errors(report);
         }
-        Ok(Ending::NothingWritten) => {}
+        Ok(Ending::NothingWritten) => {
+            for item in report.items.iter_mut().filter(|item| item.outcome == Outcome::Pending) {
+                if item.before.is_some() && item.known_before().is_none() {
+                    item.outcome = Outcome::Skipped(Skip::Unknown);
+                }
+            }
+        }
         Ok(Ending::ReadBack(mut readings)) => {
             for item in &mut report.items {
                 if let Some(read) = readings.remove(&item.control.id) {
@@ -69,14 +75,21 @@ pub fn verify(
             let undo = |item: &mut Item| undo(item, readings.remove(&item.control.id));
             report.unrestored = Some(report.items.iter_mut().filter_map(undo).collect());
         }
-        Err(error) => report.failures.push(broken_off(&report.items, &error)),
+        Err(error) => {
+            report.failures.push(broken_off(&report.items, &error));
+            report.ended_by = Some(error);
+        }
     }
     report
 }
 
 /// The report on a device that was lost before anything was planned.
 pub fn unreached(error: &Error) -> Report {
-    Report { failures: vec![broken_off(&[], error)], ..Report::default() }
+    Report {
+        failures: vec![broken_off(&[], error)],
+        ended_by: Some(error.clone()),
+        ..Report::default()
+    }
 }
 
 /// How things stand before anything is read back.
@@ -103,12 +116,19 @@ fn outcome_of_writes(decision: &Decision, results: &Results) -> Outcome {
 }
 
 fn confirmed(item: &Item, read: &Result<Value>) -> Outcome {
+    let is_held = read.as_ref().ok() == item.wanted.as_ref();
+    let has_moved = item.before.is_some() && item.differs();
     match (&item.outcome, read) {
-        (Outcome::Failed(_), _) => item.outcome.clone(),
+        (Outcome::Failed(Failure::Refused(error)), _)
+            if !is_held || !is_lasting(error, &item.control) =>
+        {
+            item.outcome.clone()
+        }
         (_, Err(error)) => Outcome::Failed(Failure::Unverified(error.clone())),
-        (_, Ok(held)) if Some(held) != item.wanted.as_ref() => Outcome::Failed(Failure::NotHeld),
-        (Outcome::Sent, Ok(_)) => Outcome::Written,
-        (_, Ok(_)) => Outcome::Unchanged,
+        (_, Ok(read)) if !item.control.is_plausible(read) => item.outcome.clone(),
+        _ if !is_held => Outcome::Failed(Failure::NotHeld),
+        _ if item.outcome == Outcome::Sent || has_moved => Outcome::Written,
+        _ => Outcome::Unchanged,
     }
 }
 
@@ -116,7 +136,7 @@ fn confirmed(item: &Item, read: &Result<Value>) -> Outcome {
 fn undo(item: &mut Item, read: Option<Result<Value>>) -> Option<String> {
     let name = item.control.name();
     let was_sent = item.is_touched && matches!(item.outcome, Outcome::Sent | Outcome::Pending);
-    if was_sent && item.before.is_none() {
+    if was_sent && item.known_before().is_none() {
         return Some(format!("{name} has no known earlier value"));
     }
     if was_sent {

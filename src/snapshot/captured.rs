@@ -49,6 +49,7 @@ struct Entry {
     menu: BTreeMap<String, String>,
     #[serde(default)]
     flags: Vec<String>,
+    bounds: Option<(Literal, Literal)>,
     default: Option<Literal>,
     value: Option<Literal>,
 }
@@ -85,6 +86,8 @@ fn entry(Reading { control, value }: &Reading) -> String {
         (!items.is_empty()).then(|| format!("{open}{}{close}", items.join(", ")))
     };
     let item = |item: &MenuItem| format!("{} = {}", item.index, quoted(&item.label));
+    let bounds =
+        |(min, max): &_| format!("[{}, {}]", control.spell_raw(min), control.spell_raw(max));
     let Range { min, max, step } = control.range;
     let fields = [
         ("id", (control.id.class() != Id::UNNUMBERED_CLASS).then(|| control.id.to_string())),
@@ -93,6 +96,7 @@ fn entry(Reading { control, value }: &Reading) -> String {
         ("min", Some(min.to_string())),
         ("max", Some(max.to_string())),
         ("step", Some(step.min(i64::MAX.unsigned_abs()).to_string())),
+        ("bounds", control.bounds.as_ref().map(bounds)),
         ("dims", list(control.dims.iter().map(u32::to_string).collect(), "[", "]")),
         ("size", (control.element_size > 0).then(|| control.element_size.to_string())),
         ("menu", list(control.menu.iter().map(item).collect(), "{ ", " }")),
@@ -149,7 +153,7 @@ pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
     faults.or(Snapshot {
         identity: Identity { node: source.path.clone(), ..captured.device },
         readings,
-        failed: Vec::new(),
+        ..Snapshot::default()
     })
 }
 
@@ -211,6 +215,9 @@ impl Entry {
                 .map(|literal| plain.convert(&literal).map_err(|error| error.into_fault().message))
                 .transpose()
         };
+        let (min, max) = self.bounds.unzip();
+        let one = |bound: Option<Value>| bound?.elements().first().cloned();
+        control.bounds = one(convert(min)?).zip(one(convert(max)?));
         control.default = convert(self.default)?;
         Ok(Reading { value: convert(self.value)?, control })
     }

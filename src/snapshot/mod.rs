@@ -6,7 +6,7 @@ mod save;
 use std::collections::BTreeMap;
 
 pub use captured::{parse, read};
-pub use save::{Saving, save};
+pub use save::{Saving, implausible_values, save};
 
 use crate::control::{Control, Id, Kind, Value, names};
 use crate::device::{Reading, Snapshot};

@@ -17,6 +17,19 @@ pub struct Saving<'a> {
     pub only_changed: bool,
 }
 
+/// A note for each value that is left out because it cannot be what the device holds.
+pub fn implausible_values(snapshot: &Snapshot) -> Vec<String> {
+    let note = |Reading { control, value }: &Reading| {
+        let is_state = control.why_not_state().is_none() && !snapshot.is_inactive(control);
+        let value = value.as_ref().filter(|value| is_state && !control.is_plausible(value))?;
+        Some(format!(
+            "{}, so it is not saved; write the value into the file",
+            control.misread(value)
+        ))
+    };
+    snapshot.readings.iter().filter_map(note).collect()
+}
+
 /// The new text of the profile, and the controls that were saved in it.
 pub fn save<'a>(
     snapshot: &'a Snapshot,
@@ -66,12 +79,17 @@ fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> C
     {
         let mut readings =
             snapshot.readings.iter().filter(|reading| is_about(setting, &reading.control));
-        let Some(Reading { control, value: Some(value) }) = readings.next() else { continue };
         let key = origin.spelling.clone();
+        if setting.key.usual_id().is_some_and(|id| snapshot.forbidden.contains(&id)) {
+            changes.remove.push(Line { key, ..Line::default() });
+            continue;
+        }
+        let Some(Reading { control, value: Some(value) }) = readings.next() else { continue };
         match new.iter().find(|(reading, _)| reading.control.id == control.id) {
             Some(_) if control.interpret(&setting.literal) == Ok((value.clone(), None)) => {}
             Some((_, line)) => changes.replace.push(Line { key, ..line.clone() }),
             None if setting.is_video()
+                || !control.is_plausible(value)
                 || (control.why_not_state().is_some() && !snapshot.is_inactive(control)) => {}
             None => changes.remove.push(Line { key, note: Some(note(control)), ..Line::default() }),
         }

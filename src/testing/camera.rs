@@ -147,7 +147,7 @@ impl Device for Camera {
         self.listings += 1;
         Ok(Listing {
             controls: self.controls.iter().map(|c| self.present(c)).collect(),
-            failed: Vec::new(),
+            ..Listing::default()
         })
     }
 

@@ -131,6 +131,7 @@ fn numbers_match_the_headers() {
         u64::from,
         PRIORITY_BACKGROUND,
         PRIORITY_INTERACTIVE,
+        PRIORITY_RECORD,
         EVENT_CTRL_CH_VALUE
     );
     for (name, flag) in Flags::all().iter_names() {

@@ -24,6 +24,11 @@ impl Node {
         }
     }
 
+    /// Whether a handle has record priority, which makes every other handle's writes fail.
+    pub fn is_reserved_for_recording(&self) -> bool {
+        self.ask(sys::G_PRIORITY, 0) == Ok(sys::PRIORITY_RECORD)
+    }
+
     /// Whether any program streams from this node. None for a node that has no frames.
     /// May raise the handle's priority, so ask `has_other_users` afterwards.
     pub fn is_streaming(&self) -> Option<bool> {

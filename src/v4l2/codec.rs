@@ -74,7 +74,6 @@ mod tests {
     use super::*;
     use crate::control::{Id, Range};
 
-    /// Neither lab kernel has a rectangle control, so its layout is pinned here.
     #[test]
     fn a_rectangle_is_left_top_width_height() {
         let control = Control::new(Id(1), "", Kind::Rect, Range::default());

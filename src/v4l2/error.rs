@@ -9,6 +9,10 @@ pub enum Error {
     Os(#[from] Errno),
     #[error("the device is in use for a stream")]
     Streaming,
+    #[error("another program holds record priority on the device, which forbids all writes")]
+    RecordPriority,
+    #[error("the kernel forbids access to the camera's light")]
+    Forbidden,
     /// So many calls timed out that no more are made.
     #[error("the device does not answer")]
     Silent,
@@ -24,7 +28,20 @@ impl Error {
 
     /// Whether there is no use in asking the device anything more.
     pub fn is_final(&self) -> bool {
-        matches!(self, Self::Os(Errno::ENODEV | Errno::ESHUTDOWN) | Self::Silent)
+        matches!(
+            self,
+            Self::Os(Errno::ENODEV | Errno::ESHUTDOWN) | Self::Silent | Self::RecordPriority
+        )
+    }
+
+    /// Whether it says nothing about the value, and may be gone at a later try.
+    pub fn is_transient(&self) -> bool {
+        self.is_final() || self.is(Errno::EBUSY) || self.is(Errno::ETIMEDOUT)
+    }
+
+    pub fn help(&self) -> Option<&'static str> {
+        (*self == Self::Forbidden)
+            .then_some("the kernel parameter uvcvideo.allow_privacy_override=1 allows it")
     }
 
     /// What a camera answers to a manual value while its automatic mode is on.

@@ -6,6 +6,7 @@
 mod abi_tests;
 mod activity;
 mod codec;
+mod describe;
 mod error;
 mod node;
 mod query;

@@ -6,6 +6,7 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::libc;
@@ -14,6 +15,8 @@ use super::sys::{self, Ioctl, Plain};
 use super::{Error, Queue, Result};
 use crate::limits;
 
+/// A little less than uvcvideo waits for a control transfer.
+const USB_TIMEOUT: Duration = Duration::from_millis(4_900);
 /// Each costs five seconds on USB, so a camera that has let this many pass is not asked again.
 const TIMEOUTS_IN_A_ROW: u8 = 3;
 
@@ -74,6 +77,10 @@ impl Node {
         Ok(Capabilities { driver: sys::text(&raw.driver), card: sys::text(&raw.card), bits })
     }
 
+    pub fn is_uvc(&self) -> bool {
+        self.capabilities().is_ok_and(|capabilities| capabilities.driver == "uvcvideo")
+    }
+
     pub(super) fn ask<T: Plain>(&self, request: Ioctl<T>, mut argument: T) -> Result<T> {
         // SAFETY: a `Plain` argument holds no address.
         unsafe { self.ioctl(&request, &mut argument) }.map(|()| argument)
@@ -99,6 +106,7 @@ impl Node {
         if self.timeouts.get() >= TIMEOUTS_IN_A_ROW {
             return Err(Error::Silent);
         }
+        let start = Instant::now();
         // SAFETY: the request number holds the size of `T`, so the kernel stays within
         // `argument`; the caller vouches for what it points to.
         let status = unsafe { libc::ioctl(self.file.as_raw_fd(), request.0, &raw mut *argument) };
@@ -107,6 +115,8 @@ impl Node {
             Err(Errno::ETIMEDOUT) => self.timeouts.update(|count| count + 1),
             // Only a write is sure to reach the camera; the driver answers the rest from its cache.
             Ok(_) if request.0 == sys::S_EXT_CTRLS.0 => self.timeouts.set(0),
+            // uvcvideo hides some timeouts behind success or `ENOENT`.
+            _ if start.elapsed() >= USB_TIMEOUT => self.timeouts.update(|count| count + 1),
             _ => {}
         }
         Ok(result.map(drop)?)

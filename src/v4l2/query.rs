@@ -1,10 +1,11 @@
-//! Asks which controls there are, and what each is.
+//! Asks which controls there are.
 
 use nix::errno::Errno;
 
+use super::describe::Defaults;
 use super::sys::{self, Plain, QueryExtCtrl};
-use super::{Error, Node, Result, Which};
-use crate::control::{Control, Flags, Id, Kind, MenuItem, Range, Value, names};
+use super::{Error, Node, Result};
+use crate::control::{Control, Id, names};
 use crate::limits;
 
 const NEXT: u32 = sys::CTRL_FLAG_NEXT_CTRL | sys::CTRL_FLAG_NEXT_COMPOUND;
@@ -16,6 +17,8 @@ const SEARCH_SPAN: u32 = 0x2000;
 pub struct Listing {
     pub controls: Vec<Control>,
     pub failed: Vec<(Id, Error)>,
+    /// Controls that the kernel lets no program use.
+    pub forbidden: Vec<Id>,
 }
 
 impl Listing {
@@ -24,6 +27,7 @@ impl Listing {
         match described {
             Ok(control) => self.controls.extend(control),
             Err(error) if error.is_final() => return Err(error),
+            Err(Error::Forbidden) => self.forbidden.push(id),
             Err(error) => self.failed.push((id, error)),
         }
         Ok(())
@@ -32,13 +36,13 @@ impl Listing {
 
 impl Node {
     pub fn describe(&self, id: Id) -> Result<Option<Control>> {
-        self.query(id.0)?.map_or(Ok(None), |raw| self.complete(&raw))
+        self.query(id.0)?.map_or(Ok(None), |raw| self.complete(raw, Defaults::OfPayloads))
     }
 
     pub fn list(&self) -> Result<Listing> {
         let mut listing = Listing::default();
         for (id, answer) in walk(|id| self.query(id))? {
-            listing.add(id, answer.and_then(|raw| self.complete(&raw)))?;
+            listing.add(id, answer.and_then(|raw| self.complete(raw, Defaults::OfAll)))?;
         }
         Ok(listing)
     }
@@ -51,7 +55,7 @@ impl Node {
             .any(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS && !Id(raw.id).is_private())
     }
 
-    fn query(&self, id: u32) -> Result<Option<QueryExtCtrl>> {
+    pub(super) fn query(&self, id: u32) -> Result<Option<QueryExtCtrl>> {
         let answer = match self.ask(sys::QUERY_EXT_CTRL, QueryExtCtrl { id, ..Plain::zeroed() }) {
             Err(Error::Os(Errno::ENOTTY)) => self.query_legacy(id & !sys::CTRL_FLAG_NEXT_COMPOUND),
             answer => answer,
@@ -78,42 +82,6 @@ impl Node {
             elem_size: old.maximum.unsigned_abs() + 1,
             ..Plain::zeroed()
         })
-    }
-
-    /// Adds what takes further calls: the menu, and the default of a payload.
-    fn complete(&self, raw: &QueryExtCtrl) -> Result<Option<Control>> {
-        let Some(mut control) = to_control(raw)? else { return Ok(None) };
-        if control.kind.is_menu() {
-            control.menu = self.menu(&control)?;
-        }
-        if control.flags.contains(Flags::HAS_PAYLOAD) {
-            let asked = self.get(Which::Default, &[&control]).ok().and_then(|mut all| all.pop());
-            let filled = |default| Value::Array(vec![default; control.elements()]);
-            control.default = asked.or(control.default.clone().map(filled));
-            // The kernel gives as many elements as there are now; a dynamic array starts with one.
-            if let Some(Value::Array(elements)) = &mut control.default
-                && control.flags.contains(Flags::DYNAMIC_ARRAY)
-            {
-                elements.truncate(1);
-            }
-        }
-        Ok(Some(control))
-    }
-
-    fn menu(&self, control: &Control) -> Result<Vec<MenuItem>> {
-        let mut items = Vec::new();
-        for index in control.range.min.max(0)..=control.range.max {
-            let query = sys::Querymenu { id: control.id.0, index: index as u32, ..Plain::zeroed() };
-            let label = match self.ask(sys::QUERYMENU, query) {
-                Ok(item) if control.kind == Kind::Menu => sys::text(&item.name),
-                Ok(item) => i64::from_ne_bytes(item.name.as_chunks().0[0]).to_string(),
-                Err(Error::Os(Errno::EINVAL)) => continue,
-                Err(Error::Os(Errno::ENOTTY)) => String::new(),
-                Err(error) => return Err(error),
-            };
-            items.push(MenuItem { index: index as u32, label });
-        }
-        Ok(items)
     }
 }
 
@@ -163,48 +131,6 @@ fn ids_after(last: u32) -> impl Iterator<Item = u32> {
     (last + 1..=last + SEARCH_SPAN).chain(standard.filter(move |&id| id > last + SEARCH_SPAN))
 }
 
-fn to_control(raw: &QueryExtCtrl) -> Result<Option<Control>> {
-    let mut flags = Flags::from_bits_truncate(raw.flags);
-    let kind = match raw.r#type {
-        _ if flags.contains(Flags::DISABLED) => return Ok(None),
-        sys::CTRL_TYPE_CTRL_CLASS => return Ok(None),
-        sys::CTRL_TYPE_INTEGER => Kind::Integer,
-        sys::CTRL_TYPE_BOOLEAN => Kind::Boolean,
-        sys::CTRL_TYPE_MENU => Kind::Menu,
-        sys::CTRL_TYPE_BUTTON => Kind::Button,
-        sys::CTRL_TYPE_INTEGER64 => Kind::Integer64,
-        sys::CTRL_TYPE_STRING => Kind::String,
-        sys::CTRL_TYPE_BITMASK => Kind::Bitmask,
-        sys::CTRL_TYPE_INTEGER_MENU => Kind::IntegerMenu,
-        sys::CTRL_TYPE_U8 => Kind::U8,
-        sys::CTRL_TYPE_U16 => Kind::U16,
-        sys::CTRL_TYPE_U32 => Kind::U32,
-        sys::CTRL_TYPE_AREA => Kind::Area,
-        sys::CTRL_TYPE_RECT => Kind::Rect,
-        _ => Kind::Compound,
-    };
-    let dims: Vec<_> = raw.dims.into_iter().take(raw.nr_of_dims as usize).collect();
-    if kind == Kind::String || raw.r#type >= sys::CTRL_TYPE_U8 || !dims.is_empty() {
-        flags |= Flags::HAS_PAYLOAD;
-    }
-    // A mask that passed through an `s32` comes back with its sign extended.
-    let unsigned = |number: i64| if kind == Kind::Bitmask { number & 0xffff_ffff } else { number };
-    let has_default =
-        kind.is_number() || kind.is_menu() || matches!(kind, Kind::Boolean | Kind::Bitmask);
-    let control = Control {
-        id: Id(raw.id),
-        label: sys::text(&raw.name),
-        range: Range::new(raw.minimum, unsigned(raw.maximum), raw.step),
-        default: has_default.then(|| Value::Int(unsigned(raw.default_value))),
-        element_size: if flags.contains(Flags::HAS_PAYLOAD) { raw.elem_size } else { 0 },
-        kind,
-        flags,
-        dims,
-        menu: Vec::new(),
-    };
-    control.excess().map_or(Ok(Some(control)), |claim| Err(Error::Implausible(claim)))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -252,17 +178,5 @@ mod tests {
         let refusal = |answers: Result<Answers>| answers.err().unwrap().to_string();
         assert!(refusal(walk(|_| Ok(Some(raw(5))))).contains("never ends"));
         assert!(refusal(walk(|id| Ok(Some(raw((id & !NEXT) + 1))))).contains("limit of 4096"));
-    }
-
-    #[test]
-    fn outsized_menus_arrays_and_payloads_are_refused() {
-        let claims = [
-            QueryExtCtrl { r#type: sys::CTRL_TYPE_MENU, maximum: i64::MAX, ..raw(1) },
-            QueryExtCtrl { nr_of_dims: 9, dims: [u32::MAX; 4], elem_size: 4, ..raw(1) },
-            QueryExtCtrl { r#type: 0x0200, elem_size: u32::MAX, ..raw(1) },
-        ];
-        for claim in claims {
-            assert!(to_control(&claim).unwrap_err().to_string().contains("limit"));
-        }
     }
 }

@@ -21,6 +21,9 @@ pub const CTRL_FLAG_NEXT_CTRL: u32 = 0x8000_0000;
 pub const CTRL_FLAG_NEXT_COMPOUND: u32 = 0x4000_0000;
 pub const CTRL_WHICH_DEF_VAL: u32 = 0x0f00_0000;
 pub const CTRL_WHICH_REQUEST_VAL: u32 = 0x0f01_0000;
+pub const CTRL_WHICH_MIN_VAL: u32 = 0x0f02_0000;
+pub const CTRL_WHICH_MAX_VAL: u32 = 0x0f03_0000;
+pub const CTRL_FLAG_HAS_WHICH_MIN_MAX: u32 = 0x1000;
 pub const CID_BASE: u32 = 0x0098_0900;
 pub const CID_LASTP1: u32 = CID_BASE + 44;
 pub const CID_MAX_CTRLS: u32 = 1024;
@@ -49,6 +52,7 @@ pub const FRMSIZE_TYPE_DISCRETE: u32 = 1;
 pub const FRMIVAL_TYPE_DISCRETE: u32 = 1;
 pub const PRIORITY_BACKGROUND: u32 = 1;
 pub const PRIORITY_INTERACTIVE: u32 = 2;
+pub const PRIORITY_RECORD: u32 = 3;
 pub const EVENT_CTRL: u32 = 3;
 pub const EVENT_CTRL_CH_VALUE: u32 = 1;
 

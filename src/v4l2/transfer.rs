@@ -17,6 +17,8 @@ pub enum Which<'a> {
     /// All controls of a call must be of one class, as older drivers demand.
     Current,
     Default,
+    Minimum,
+    Maximum,
     Request(BorrowedFd<'a>),
 }
 
@@ -52,6 +54,10 @@ impl Node {
         Ok(values)
     }
 
+    pub fn get_one(&self, which: Which<'_>, control: &Control) -> Result<Value> {
+        Ok(self.get(which, &[control])?.remove(0))
+    }
+
     pub fn set(
         &self,
         which: Which<'_>,
@@ -66,6 +72,9 @@ impl Node {
             let Err(failure) = self.transfer(&sys::S_EXT_CTRLS, which, &mut slots()) else {
                 continue;
             };
+            if failure.error.is(Errno::EBUSY) && self.is_reserved_for_recording() {
+                return Err(Error::RecordPriority.into());
+            }
             // `count` means that validation failed, and only a try tells where. A lower index
             // is no use: uvcvideo has given 0 for any control that the camera refused.
             let tried = (failure.index == batch.len() && !failure.error.is(Errno::EBUSY))
@@ -93,6 +102,8 @@ impl Node {
             }
             Which::Current => (class, 0),
             Which::Default => (sys::CTRL_WHICH_DEF_VAL, 0),
+            Which::Minimum => (sys::CTRL_WHICH_MIN_VAL, 0),
+            Which::Maximum => (sys::CTRL_WHICH_MAX_VAL, 0),
             Which::Request(fd) => (sys::CTRL_WHICH_REQUEST_VAL, fd.as_raw_fd()),
         };
         let mut controls: Vec<_> = slots.iter_mut().map(Slot::lend).collect();

@@ -119,7 +119,7 @@ fn compounds() {
     let area = "{ width = 4, height = 3 }";
     assert_reads(&control(Kind::Area, 0, 0, 0), &[(area, area), ("'4x3'", area)]);
     let rect = "{ left = -1, top = 2, width = 4, height = 3 }";
-    let refused = "it takes { left, top, width, height }";
+    let refused = "it takes { left, top, width, height }, not empty";
     assert_reads(&control(Kind::Rect, 0, 0, 0), &[(rect, rect), (area, refused)]);
     let blob = Control { element_size: 2, ..control(Kind::Compound, 0, 0, 0) };
     assert_reads(&blob, &[("'0A ff'", "\"0aff\""), ("'0a'", "it takes 2 bytes in hex")]);

@@ -100,17 +100,17 @@ fn decide(
             return decision(None, None, Action::Skip(Skip::Invalid(error.into_fault())));
         }
     };
+    let is_held = wanted.is_some() && wanted.as_ref() == observed.values.get(&control.id);
     let unavailable = observed.failed.get(&control.id).cloned().map(Skip::Unavailable);
-    let action = match unavailable.or_else(|| gating::obstacle(control, earlier, observed)) {
+    let action = match unavailable.or_else(|| gating::obstacle(control, is_held, earlier, observed))
+    {
         Some(Skip::Blocked(why)) if options.skip_inactive => Action::Skip(Skip::Inactive(why)),
         Some(skip) => Action::Skip(skip),
         None if !control.is_readable() => match options.writes {
             Writes::Differing => Action::Skip(Skip::Unknown),
             _ => Action::Write(Reason::Forced),
         },
-        None if wanted.is_none() || wanted.as_ref() != observed.values.get(&control.id) => {
-            Action::Write(Reason::Differs)
-        }
+        None if !is_held => Action::Write(Reason::Differs),
         None if options.writes == Writes::All => Action::Write(Reason::Forced),
         None => Action::Keep,
     };

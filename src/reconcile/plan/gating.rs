@@ -6,7 +6,13 @@ use crate::control::{Control, Flags, Id, Value};
 use crate::reconcile::observe::Observed;
 use crate::text::Fault;
 
-pub fn obstacle(control: &Control, earlier: &[Decision], observed: &Observed) -> Option<Skip> {
+/// `is_held` says whether the control has the wanted value already.
+pub fn obstacle(
+    control: &Control,
+    is_held: bool,
+    earlier: &[Decision],
+    observed: &Observed,
+) -> Option<Skip> {
     let (mut chosen_modes, mut has_gate, mut blocker) = (Vec::new(), false, None);
     for gate in modes::gates_of(control.id) {
         has_gate |= observed.failed.contains_key(&gate.mode());
@@ -47,8 +53,23 @@ pub fn obstacle(control: &Control, earlier: &[Decision], observed: &Observed) ->
     match chosen_modes.as_slice() {
         [] => Some(Skip::Blocked(inactive.help(help))),
         modes if modes.iter().any(|mode| mode.is_due()) => None,
+        [mode, ..] if has_gate && !is_held => {
+            Some(Skip::Blocked(not_manual_to_driver(control, mode)))
+        }
         _ => Some(Skip::Inactive(inactive)),
     }
+}
+
+/// uvcvideo counts only "Manual Mode" as manual, though "Shutter Priority Mode" is too for V4L2.
+fn not_manual_to_driver(control: &Control, mode: &Decision) -> Fault {
+    let (name, wanted, mode) = (control.name(), mode.wanted.as_ref(), &mode.control);
+    let shown = wanted.map(|value| mode.show(value)).unwrap_or_default();
+    let manual = modes::gates_of(control.id).find_map(|gate| gate.manual_value(mode));
+    let help = manual.filter(|manual| Some(manual) != wanted).map(|manual| {
+        format!("use  {} = {}, or leave {name} out", mode.name(), mode.spell(&manual))
+    });
+    let why = format!("the driver does not take {name} while {} is {shown}", mode.name());
+    Fault { help, ..Fault::new(why) }
 }
 
 /// The wanted value of a mode, if the device has it or is about to get it.

@@ -11,6 +11,7 @@ mod tests;
 pub use rollback::rollback;
 pub use step::{Stage, Step, Write};
 
+use self::retry::Retry;
 use super::Options;
 use super::desired::Desired;
 use super::observe::Observed;
@@ -90,6 +91,9 @@ pub fn plan(desired: &Desired, observed: &Observed, results: &Results, options: 
     if let Some(first) = steps.first_mut().filter(|_| results.steps.is_empty()) {
         first.preparation.extend(defaults_about_to_be_locked(&decisions, observed));
     }
+    if let (Some(first), Some(Retry::UnderManualMode { mode, .. })) = (steps.first_mut(), retry) {
+        first.preparation.push(*mode);
+    }
     Plan { decisions, steps, is_aborted }
 }
 
@@ -114,7 +118,7 @@ fn steps(decisions: &[Decision], observed: &Observed, options: Options) -> Vec<S
         .iter()
         .filter(|decision| matches!(decision.action, Action::Write(_)))
         .filter_map(|decision| decision.write(observed))
-        .map(|write| Write { stops_if_refused: !options.keep_going, ..write })
+        .map(|write| Write { stops_if_refused: !options.keep_going && !write.is_held(), ..write })
         .collect();
     writes
         .chunk_by(|a, b| Stage::of(&a.control) == Stage::of(&b.control))

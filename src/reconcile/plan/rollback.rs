@@ -27,7 +27,8 @@ pub fn rollback(plan: &Plan, before: &Observed, results: &Results) -> Rollback {
         .map(|decision| &before.controls[&decision.control.id])
         .filter(|control| !modes::is_inactive(control, &before.values))
         .filter_map(|control| {
-            Some((control.clone(), Some(before.values.get(&control.id)?.clone())))
+            let value = before.values.get(&control.id).filter(|v| control.is_plausible(v))?;
+            Some((control.clone(), Some(value.clone())))
         })
         .collect();
     // Then forwards, for what a restored mode has unlocked, reset or given its range back.

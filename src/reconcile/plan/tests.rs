@@ -23,7 +23,7 @@ impl Case {
         let settings = profile(text).settings;
         let catalog = Catalog::query(&mut camera, &settings).unwrap();
         let desired = resolve(&settings, &catalog, options);
-        let before = observe(&mut camera, catalog, &desired).unwrap();
+        let before = observe(&mut camera, catalog, &desired, options).unwrap();
         Self { desired, observed: before.clone(), before, results: Results::default(), options }
     }
 
@@ -110,4 +110,22 @@ fn a_bad_value_stops_everything_or_costs_only_itself() {
     };
     assert_eq!((plan(false).is_aborted, plan(false).steps), (true, vec![]));
     assert_eq!(spelt(&plan(true).steps), ["gain=5"]);
+}
+
+#[test]
+fn a_refusal_of_the_value_that_is_held_stops_nothing() {
+    let case = webcam("auto_exposure = 1\ngain = 0").step("").step("gain");
+    assert_eq!((case.plan().is_aborted, case.plan().steps), (false, vec![]));
+}
+
+#[test]
+fn a_gain_that_automatic_exposure_refuses_is_written_under_the_manual_mode() {
+    let case = webcam("auto_exposure = 3\ngain = 5").step("gain");
+    assert_eq!(spelt(&case.plan().steps), ["[auto_exposure=1] gain=5"]);
+    let case = case.step("");
+    assert_eq!(spelt(&case.plan().steps), ["auto_exposure=3"]);
+    let plan = case.step("").step("gain").plan();
+    assert_eq!((plan.is_aborted, plan.steps), (false, vec![]));
+
+    assert!(webcam("gain = 5").step("gain").plan().is_aborted, "the mode is not ours to touch");
 }
