@@ -72,7 +72,9 @@ fn neighbours(
 fn nodes_of(parent: &Path) -> Vec<udev::Device> {
     let folders = entries(&parent.join(SUBSYSTEM));
     let mut nodes: Vec<_> = folders.flat_map(|node| udev::Device::from_syspath(&node)).collect();
-    nodes.sort_by_key(|node| node.attribute_value("index")?.to_str()?.parse::<u32>().ok());
+    let index = |node: &udev::Device| node.attribute_value("index")?.to_str()?.parse().ok();
+    // A node that is still being made has no index yet.
+    nodes.sort_by_key(|node| index(node).unwrap_or(u32::MAX));
     nodes
 }
 

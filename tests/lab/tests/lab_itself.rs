@@ -192,3 +192,19 @@ fn the_guest_has_its_users_and_a_system_log() {
     sh("logger -t lab hello");
     wait_until("the line in the log", || sh("cat /run/syslog").contains("lab: hello"));
 }
+
+#[test]
+fn frames_show_the_brightness_and_a_late_reset_can_hide_behind_the_register() {
+    let camera = Model::named("c922")
+        .set("stream_resets", vec!["brightness"])
+        .set("stream_resets_after_ms", 1000)
+        .set("controls.brightness.needs_change", true)
+        .plug(0);
+    ctl(&camera, "-c brightness=40 --stream-mmap --stream-count=45 --stream-to=/tmp/frames");
+    let frames = std::fs::read("/tmp/frames").unwrap();
+    assert_eq!((frames[0], frames[frames.len() - 2]), (40, 128));
+    ctl(&camera, "-c brightness=40");
+    assert_eq!(camera.value("brightness"), 128);
+    ctl(&camera, "-c brightness=41");
+    assert_eq!(camera.value("brightness"), 41);
+}

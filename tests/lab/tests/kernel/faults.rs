@@ -43,14 +43,26 @@ fn a_control_that_fails_hides_no_other_and_a_bogus_default_is_never_written() {
     let camera = fresh(
         broken.set("controls.saturation.default", 57343).set("controls.saturation.value", 32),
     );
-    run(0, "snapshot -o s.toml").says("cannot read contrast").says("cannot read gain");
+    let said = run(0, "snapshot -o s.toml");
+    said.says("cannot read gain");
+    // Newer kernels describe a control whose range they cannot get, so it is still recorded.
+    let is_described = sh("dmesg").contains("permanently disabling");
+    if is_described {
+        Said(read("s.toml")).says("\ncontrast = 128").says("the camera does not give the range");
+    } else {
+        said.says("cannot read contrast");
+    }
     Said(read("s.toml"))
         .says("\nsharpness = 128")
         .says("\nzoom_absolute = 100")
         .says("57343 (outside its own range)");
     run(0, "restore s.toml");
     run(2, "set saturation=default").says("outside its own range");
-    run(1, "reset --keep-going").says("left alone").says("cannot reset");
+    run(1, "reset --keep-going").says("left alone").says(if is_described {
+        "cannot confirm"
+    } else {
+        "cannot reset"
+    });
     assert_eq!(camera.value("saturation"), 32);
 }
 
@@ -92,4 +104,43 @@ fn a_devices_own_strings_stay_text() {
     camera.forget();
     run(0, "apply --force");
     assert_eq!(camera.value("gain"), 9);
+}
+
+#[test]
+fn a_control_whose_first_query_fails_still_works() {
+    let camera = fresh(c920().set("busy_reads", 1));
+    profile("brightness = 5\ngain = 6");
+    run(0, "apply p.toml");
+    assert_eq!((camera.value("brightness"), camera.value("gain")), (5, 6));
+    run(0, "snapshot").says("\nbrightness = 5").omits("disabled").omits("warning");
+    run(0, "reset");
+    assert_eq!(camera.value("brightness"), 128);
+}
+
+#[test]
+fn a_camera_that_answers_nothing_is_given_up_after_three_transfers() {
+    let camera = fresh(c920());
+    camera.hang(true);
+    run(1, "snapshot").says("does not answer");
+    assert_eq!(camera.transfers(), 3, "{:?}", camera.log());
+}
+
+#[test]
+fn a_busy_open_is_retried() {
+    let camera = fresh(c920());
+    let busy = "strace -P /dev/video0 -e trace=openat -e inject=openat:error=EBUSY:when=1..3";
+    exits(0, &format!("{busy} v4l2-profile set gain=4")).says("(INJECTED)");
+    assert_eq!(camera.value("gain"), 4);
+}
+
+#[test]
+fn every_default_is_asked_for_and_a_wrong_answer_is_not_believed() {
+    let _camera = fresh(c920());
+    run(0, "set brightness=7");
+    let calls = exits(0, "strace -e trace=ioctl v4l2-profile snapshot -o true.toml").0;
+    let asked = |line: &&str| line.contains("ctrl_class=0xf000000");
+    assert_eq!(calls.lines().filter(asked).count(), 17, "{calls}");
+    let old = concat!("env LD_PRELOAD=", env!("OUT_DIR"), "/old-driver.so OLD_DRIVER=no-defaults");
+    let said = exits(0, &format!("{old} v4l2-profile snapshot"));
+    assert_eq!(said.says("default = 128, value = 7").0, read("true.toml"));
 }

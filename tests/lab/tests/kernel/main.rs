@@ -4,11 +4,13 @@ mod faults;
 mod identity;
 mod layers;
 mod promises;
+mod quirks;
 mod rule;
 mod saving;
 #[path = "../support/mod.rs"]
 mod support;
 mod terminal;
+mod topology;
 mod vendor;
 mod video;
 mod vivid;

@@ -29,11 +29,16 @@ fn a_bad_or_blocked_profile_writes_nothing_and_tells_every_fault() {
     profile(
         "contrast = 1\nbrightnes = 1\ngain = 300\npower_line_frequency = '55 Hz'\nauto_exposure = 2\nfocus_absolute = 5",
     );
-    for flags in ["", "--keep-going"] {
+    let reports_every_fault = |flags: &str| {
         let said = run(2, &format!("apply {flags} p.toml"));
         said.says("p.toml:5:1").says("did you mean brightness").says("p.toml:6:8").says("0 to 255");
         said.says("p.toml:7:").says("\"50 Hz\" (1)").says("p.toml:8:");
-    }
+    };
+    reports_every_fault("");
+    assert_eq!(camera.writes(), 0);
+    reports_every_fault("--keep-going");
+    assert_eq!((camera.writes(), camera.value("contrast")), (1, 1));
+    camera.clear_log();
     profile("gain = 1\nexposure_absolute = 156");
     run(1, "apply p.toml").says("p.toml:5:1").says("add  auto_exposure = \"Manual Mode\"");
     profile("auto_exposure = 'aperture priority mode'\nexposure_absolute = 156");

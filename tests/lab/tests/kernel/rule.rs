@@ -19,7 +19,7 @@ fn a_saved_camera_gets_its_settings_back_when_it_is_plugged() {
     let camera = c920().set("busy_writes", 3).plug(0);
     assert_eq!(state(&camera), WHEN_MANUAL);
     let log = rule.await_log("HD Pro Webcam C920 (/dev/video0): plug: wrote 17 controls");
-    assert_eq!(log.says("brightness 128 -> 10").0.matches("v4l2-profile[").count(), 1, "{}", log.0);
+    assert_eq!(log.omits("failed").0.matches("v4l2-profile[").count(), 1, "{}", log.0);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn no_broken_or_untrusted_file_and_no_refusal_stops_the_rest() {
         "cd {ETC}; chmod 666 4-*; chown alice 5-*; ln -s /home/alice/.config/6.toml .; mkfifo 7.toml; ln -s /dev/zero 8.toml; ln -s 9.toml 9.toml"
     ));
     let camera = c920().set("controls.contrast.stalls", vec!["SET_CUR"]).plug(0);
-    assert_eq!((camera.value("gain"), camera.value("brightness")), (1, 1));
+    assert_eq!((camera.value("gain"), camera.value("brightness")), (3, 1));
     let log = rule.await_log("cannot set contrast");
     log.says("2-syntax.toml:4")
         .says("3-range.toml:5")

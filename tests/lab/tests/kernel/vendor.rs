@@ -2,6 +2,29 @@
 
 use crate::support::*;
 
+/// Lets programs use Logitech's LED controls until it is dropped, on kernels that forbid that.
+struct LightAllowed;
+
+impl LightAllowed {
+    fn new() -> Self {
+        Self::set("1");
+        Self
+    }
+
+    fn set(value: &str) {
+        if kernel_is_at_least(7, 2) {
+            sh("modprobe uvcvideo");
+            write("/sys/module/uvcvideo/parameters/allow_privacy_override", value);
+        }
+    }
+}
+
+impl Drop for LightAllowed {
+    fn drop(&mut self) {
+        Self::set("0");
+    }
+}
+
 fn sent(camera: &Webcam) -> Vec<String> {
     let payloads = camera
         .log()
@@ -23,7 +46,7 @@ fn the_field_of_view_is_an_ordinary_control() {
     run(1, "diff p.toml");
     run(0, "apply p.toml");
     assert_eq!(camera.value("field_of_view"), 2);
-    run(1, "restore --keep-going s.toml");
+    run(0, "restore s.toml");
     assert_eq!(camera.value("field_of_view"), 0);
 }
 
@@ -47,6 +70,7 @@ fn nothing_is_written_to_another_model_or_to_a_control_of_another_length() {
 
 #[test]
 fn a_field_keeps_the_other_bytes_of_its_value() {
+    let _allowed = LightAllowed::new();
     for (model, before, after) in [
         ("c930e", vec![9, 3, 8, 0, 7], vec![9, 2, 8, 40, 7]),
         ("quickcam-pro-9000", vec![3, 9, 0], vec![2, 9, 40]),
@@ -74,4 +98,33 @@ fn a_write_only_control_is_unknown_and_is_written_by_every_forced_run() {
         run(0, "apply --force p.toml --json").says("\"outcome\": \"sent\"").omits("\"written\"");
         assert_eq!(sent(&camera), ["ff02010000000000", "ff01000302000000", "ff01010302000000"]);
     }
+}
+
+#[test]
+fn a_reset_never_turns_the_light_off() {
+    let _allowed = LightAllowed::new();
+    let camera = fresh(Model::named("two-streams"));
+    run(0, "set logitech_led1_mode=on");
+    run(0, "reset");
+    assert_eq!(camera.values("led")[1], 3);
+    assert!(!camera.log().iter().any(|line| line.contains("unit6")), "{:?}", camera.log());
+}
+
+#[test]
+fn a_light_that_the_kernel_forbids_costs_nothing_else() {
+    let camera = fresh(Model::named("two-streams"));
+    let saved = format!("{ETC}/logitech-brio-7a8b9c0d.toml");
+    write(&saved, &format!("{UVC}[controls]\nlogitech_led1_mode = 'On'\ngain = 9"));
+    if !kernel_is_at_least(7, 2) {
+        run(0, "apply");
+        assert_eq!((camera.value("gain"), camera.values("led")[1]), (9, 1));
+        return;
+    }
+    run(1, "apply").says("uvcvideo.allow_privacy_override").says("toml:4:1");
+    assert_eq!((camera.value("gain"), camera.values("led")[1]), (9, 3));
+    let _rule = Rule::install();
+    for command in ["save", "snapshot", "apply", "reset"] {
+        run(0, command).omits("warning").omits("led1");
+    }
+    run(0, "show").says("logitech_led1_mode").says("uvcvideo.allow_privacy_override");
 }

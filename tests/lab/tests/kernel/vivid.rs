@@ -6,9 +6,10 @@ use crate::support::*;
 fn every_type_is_written_snapshotted_and_restored() {
     clean_slate();
     let _vivid = Module::load("vivid", &["node_types=1"]);
-    // Past the end of a dynamic array, `v4l2-ctl` prints whatever is in its memory.
+    // Past the end of a dynamic array, `v4l2-ctl` prints whatever is in its memory. The pixel
+    // array follows the format, which a snapshot does not record.
     let listing = || {
-        sh("v4l2-ctl -l | grep -v '^ *gain '
+        sh("v4l2-ctl -l | grep -v -e '^ *gain ' -e u8_pixel_array
             v4l2-ctl -C u16_8x16_matrix
             v4l2-ctl -C u32_1_element_array
             v4l2-ctl -C u32_dynamic_array | cut -d, -f1")
