@@ -11,12 +11,12 @@ use crate::system::{host_name, is_root, service};
 use crate::text::{Fault, Faults, listed, quoted};
 
 pub fn run(args: &Apply, global: &Global) -> CommandResult {
-    let writes = match (args.force, &args.scope.preset) {
+    let writes = match (args.force || args.insist, &args.scope.preset) {
         (true, _) => Writes::All,
         (false, Some(_)) => Writes::DifferingAndUnknown,
         (false, None) => Writes::Differing,
     };
-    let options = Options { writes, ..args.write.options() };
+    let options = Options { writes, insist: args.insist, ..args.write.options() };
     let mut output = converge(&args.scope, global, options)?;
     let is_choice = args.scope.preset.is_some() && !options.dry_run && !output.devices.is_empty();
     if is_choice && !is_root() && !service::is_running() {
@@ -65,8 +65,7 @@ pub fn say_nothing_matches(output: &mut Output, files: &ProfileFiles) {
 
 fn has_taken_effect(run: &CameraReport, job: Job<'_>) -> bool {
     let report = &run.report;
-    let was_written =
-        report.unrestored.is_none() && report.items.iter().any(|item| item.is_touched);
+    let was_written = report.unrestored.is_none() && report.has_written();
     !report.is_dry_run
         && (report.status() == Status::AsWanted || was_written)
         && job.preset == Some(run.preset.as_deref().unwrap_or(NO_PRESET))

@@ -104,9 +104,9 @@ Examples:
     Import(Import),
     /// Keep devices in their wanted state, as the service does
     #[command(
-        after_help = "Examples:\n  v4l2-profile watch --profile-dir ./profiles\n  journalctl -t v4l2-profile"
+        after_help = "Examples:\n  v4l2-profile watch --profile-dir ./profiles\n  v4l2-profile watch --poll\n  journalctl -t v4l2-profile"
     )]
-    Watch,
+    Watch(Watch),
     /// Install the program, its udev rule and its units, after `cargo install`
     #[command(after_help = "\
 Examples:
@@ -173,6 +173,9 @@ pub struct Save {
     /// Save only the controls that are off their default
     #[arg(long)]
     pub changed: bool,
+    /// Add insist = true, for a camera that loses values while it reports them as set
+    #[arg(long)]
+    pub insist: bool,
     /// Save as [presets.NAME], and leave [controls] as it is
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
@@ -215,6 +218,9 @@ pub struct Apply {
     /// Write every value, also those that look equal
     #[arg(short, long)]
     pub force: bool,
+    /// Write every value by way of a neighbouring one, as insist = true does
+    #[arg(long)]
+    pub insist: bool,
 }
 
 #[derive(Debug, Args)]
@@ -244,6 +250,13 @@ pub struct Import {
     pub output: Option<PathBuf>,
     /// The other tool's file; `-` is standard input
     pub file: PathBuf,
+}
+
+#[derive(Debug, Args)]
+pub struct Watch {
+    /// Keep each camera open and poll it, for a container that has a device node of its own
+    #[arg(long)]
+    pub poll: bool,
 }
 
 #[derive(Debug, Args)]

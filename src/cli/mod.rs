@@ -57,7 +57,7 @@ fn run(command: &Command, global: &Global) -> CommandResult {
     match command {
         Command::List => list::run(global),
         Command::Show(args) => show::run(args, global),
-        Command::Set(args) => set::run(args),
+        Command::Set(args) => set::run(args, global),
         Command::Snapshot(args) => snapshot::run(args),
         Command::Restore(args) => restore::run(args),
         Command::Save(args) => save::run(args, global),
@@ -66,8 +66,8 @@ fn run(command: &Command, global: &Global) -> CommandResult {
         Command::Reset(args) => reset::run(args),
         Command::Check(args) => check::run(args, global),
         Command::Import(args) => import::run(args),
-        Command::Watch => {
-            Ok(crate::watch::serve(Folder::list(&global.profile_dir))
+        Command::Watch(args) => {
+            Ok(crate::watch::serve(Folder::list(&global.profile_dir), args.poll)
                 .map(|()| Output::default())?)
         }
         Command::Setup(args) => setup::run(args),

@@ -29,7 +29,7 @@ pub fn output(runs: &[CameraReport]) -> Output {
     for run in runs {
         let report = &run.report;
         let has_only_errors = report.changes().next().is_none()
-            && !report.items.iter().any(|item| item.is_touched)
+            && !report.has_written()
             && !report.errors().is_empty();
         if !has_only_errors {
             output.text(text(run));

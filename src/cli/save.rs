@@ -10,8 +10,8 @@ use super::snapshot::{name_of, with_snapshot};
 use super::{CommandResult, json};
 use crate::device::{Distinction, Identity, Reading, Snapshot, discover};
 use crate::job::CameraProfiles;
-use crate::profile::{Folder, Matcher, NO_PRESET, Profile, ProfileFiles, preset_name};
-use crate::reconcile::{Options, reconcile};
+use crate::profile::{Folder, Matcher, NO_PRESET, Profile, ProfileFiles, edit, preset_name};
+use crate::reconcile::{Options, Status, reconcile};
 use crate::snapshot::{self, Saving};
 use crate::system::{folders, host_name, is_root, service};
 use crate::text::{Fault, Faults, count, quoted, replace_file};
@@ -23,7 +23,7 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
     }
     let (identity, folder) = (args.device.one()?, folder(global)?);
     let (path, distinction) = file(&identity, &folder)?;
-    with_snapshot(&identity, |snapshot, _, output| {
+    let mut output = with_snapshot(&identity, |snapshot, _, output| {
         let old = old_profile(&path, &identity)?;
         let matcher = Matcher::of(&identity, distinction);
         let saving = Saving {
@@ -33,6 +33,7 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
             only_changed: args.changed,
         };
         let (text, saved) = snapshot::save(snapshot, saving)?;
+        let text = args.insist.then(|| edit::insisting(&text)).flatten().unwrap_or(text);
         let is_changed = old.is_none_or(|old| old.source.text != text);
         if is_changed {
             folders::create(&folder)?;
@@ -58,9 +59,19 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
             json!({ "controls": controls, "notes": notes }),
         ));
         output.warnings(&overrides(snapshot, &saved, preset.as_deref(), global));
-        output.warnings(unapplied(&folder).as_slice());
         Ok(())
-    })
+    })?;
+    // Only now, since a service that starts waits for the camera's lock.
+    if output.status == Status::AsWanted {
+        if Some(&folder) == folders::user_profiles().as_ref()
+            && !service::is_running()
+            && service::enable_for_user()
+        {
+            output.line("started your v4l2-profile service, which applies it from now on");
+        }
+        output.warnings(unapplied(&folder).as_slice());
+    }
+    Ok(output)
 }
 
 fn folder(global: &Global) -> Result<PathBuf, Fault> {

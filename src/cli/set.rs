@@ -1,20 +1,49 @@
 //! `set`: values from the command line.
 
-use super::args::Set;
+use super::args::{Global, Set};
 use super::{CommandResult, runs};
 use crate::control::{Literal, names, video};
-use crate::job::CameraReport;
-use crate::profile::{Key, Setting};
-use crate::reconcile::{Options, Writes, reconcile};
+use crate::job::{CameraProfiles, CameraReport};
+use crate::profile::{Folder, Key, ProfileFiles, Reapply, Setting};
+use crate::reconcile::{Item, Options, Outcome, Writes, reconcile};
 use crate::text::{Fault, Faults, quoted, shortened};
 
-pub fn run(args: &Set) -> CommandResult {
+pub fn run(args: &Set, global: &Global) -> CommandResult {
     let settings = settings(&args.pairs)?;
+    let files = ProfileFiles::load(&Folder::list(&global.profile_dir));
     let options = Options { writes: Writes::All, allow_actions: true, ..args.write.options() };
     let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
-        CameraReport::of(identity, reconcile(device, &settings, options))
+        let report = reconcile(device, &settings, options);
+        let profiles = CameraProfiles::matching(&files, identity);
+        let (installed, _) =
+            profiles.settings(identity, profiles.remembered_preset(identity).as_deref());
+        let notes = report.items.iter().filter_map(|item| overwritten(item, &installed)).collect();
+        CameraReport { notes, ..CameraReport::of(identity, report) }
     });
     Ok(runs::output(&runs))
+}
+
+/// A note if the service will put an installed value in the place of the one that was just set.
+fn overwritten(item: &Item, installed: &[Setting]) -> Option<String> {
+    let control = &item.control;
+    let is_about = |setting: &&Setting| setting.key.names(control) && !setting.is_video();
+    let setting = installed.iter().rfind(is_about)?;
+    let (value, _) = control.interpret(&setting.literal).ok()?;
+    let is_set = matches!(item.outcome, Outcome::Written | Outcome::Sent | Outcome::Unchanged);
+    let when = match setting.policy.reapply {
+        _ if !is_set || item.wanted.as_ref() == Some(&value) => return None,
+        Reapply::OnPlug => return None,
+        Reapply::OnStream => "at the next stream start; `v4l2-profile save` keeps the new value",
+        Reapply::Always => {
+            "at once, since it says reapply = \"always\"; edit it, as `save` would come too late"
+        }
+    };
+    Some(format!(
+        "{} sets {} back to {} {when}",
+        setting.place()?,
+        control.name(),
+        control.show(&value)
+    ))
 }
 
 fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {

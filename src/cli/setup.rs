@@ -9,13 +9,13 @@ use super::args::Setup;
 use super::output::{DIM, GOOD, Output, PLAIN, styled};
 use super::{CommandResult, generate};
 use crate::reconcile::Status;
+use crate::system::service::{UNIT as SERVICE, is_systemd_running};
 use crate::system::{folders, is_root, service, trust};
 use crate::text::{Fault, cause, install_file};
 
 const PROGRAM: &str = "/usr/local/bin/v4l2-profile";
 /// The path in the rule and the units as they are shipped.
 const PACKAGED_PROGRAM: &str = "/usr/bin/v4l2-profile";
-const SERVICE: &str = "v4l2-profile.service";
 const RESUME: &str = "v4l2-profile-resume.service";
 const USER_UNIT: &str = include_str!("../../packaging/systemd/user/v4l2-profile.service");
 
@@ -65,10 +65,6 @@ fn system_files() -> Vec<(PathBuf, Vec<u8>)> {
         .into_iter()
         .map(|(path, bytes)| (Path::new("/usr/local/share").join(path), bytes));
     launchers.into_iter().chain(shared).collect()
-}
-
-fn is_systemd_running() -> bool {
-    sd_notify::booted().unwrap_or(false)
 }
 
 struct Steps {

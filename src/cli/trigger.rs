@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::args::Cause;
 use super::{CommandResult, Output};
 use crate::device::{Identity, discover};
-use crate::job::unattended::{self, Trigger};
-use crate::job::{self, CameraProfiles};
+use crate::job::unattended::{self, History};
+use crate::job::{self, CameraProfiles, CameraReport, Trigger, stamp};
 use crate::profile::{Folder, ProfileFiles};
 use crate::reconcile::Status;
 use crate::system::interrupt;
@@ -74,16 +74,26 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
     unattended::log_faults(&files.faults_of_whole_files(), "the file is left out");
     unattended::log_faults(&files.faults_of_entries(), unattended::REST_IS_USED);
     interrupt::hold();
-    let runs = job::for_each(&devices, |device: &Identity| {
-        let wanted = CameraProfiles::matching(&files, device);
-        if wanted.is_empty() && trigger == Trigger::Resume {
-            unattended::notify_users(device);
-        }
-        (!wanted.is_empty()).then(|| unattended::run(device, &wanted, trigger, false, &[]))
-    });
+    let runs = job::for_each(&devices, |device| serve(device, &files, trigger));
     Ok(job::worst(runs.iter().flatten()).max(if files.faults().0.is_empty() {
         Status::AsWanted
     } else {
         Status::BadInput
     }))
+}
+
+fn serve(device: &Identity, files: &ProfileFiles, trigger: Trigger) -> Option<CameraReport> {
+    let wanted = CameraProfiles::matching(files, device);
+    let run = (!wanted.is_empty())
+        .then(|| unattended::run(device, &wanted, trigger, &History::default()));
+    run.iter().for_each(|run| unattended::log(run, trigger));
+    match (&run, trigger) {
+        (Some(run), Trigger::Plug) if !run.report.is_incomplete() => {
+            stamp::note_served_plug(device, &wanted)
+        }
+        (None, Trigger::Plug) => {}
+        // A user's service may have a profile where the system has none.
+        _ => stamp::note_run(device),
+    }
+    run
 }

@@ -252,6 +252,21 @@ impl Control {
         self.id.class() == Id::VIDEO_CLASS || self.admits(read)
     }
 
+    /// The closest other value that it takes. Upwards first, which never turns a light off.
+    pub fn neighbour(&self, value: &Value) -> Option<Value> {
+        let number = value.as_int().filter(|_| self.id.class() != Id::VIDEO_CLASS)?;
+        let step = i64::try_from(self.range.step.max(1)).ok()?;
+        let items = || self.menu.iter().map(|item| i64::from(item.index));
+        let (above, below) = match self.kind {
+            Kind::Menu | Kind::IntegerMenu => {
+                (items().find(|&item| item > number), items().rfind(|&item| item < number))
+            }
+            Kind::Bitmask | Kind::Button => return None,
+            _ => (number.checked_add(step), number.checked_sub(step)),
+        };
+        above.into_iter().chain(below).map(Value::Int).find(|other| self.admits(other))
+    }
+
     /// Whether a write does something rather than sets something.
     pub fn is_action(&self) -> bool {
         self.kind == Kind::Button

@@ -1,8 +1,11 @@
 //! Identifies devices from what udev and sysfs know, so that a USB camera is not woken for it.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
+
+use nix::sys::stat::{major, minor};
 
 use super::{Identity, NodeKind};
 use crate::text::{Fault, cause};
@@ -22,6 +25,20 @@ pub fn attached() -> Result<Vec<Identity>, Fault> {
         scan().map_err(|error| Fault::new(format!("cannot list devices: {}", cause(&error))))?;
     devices.sort_by_key(|device| (device.kind, device.node.as_os_str().len(), device.node.clone()));
     Ok(devices)
+}
+
+/// A number that is new each time that the device is plugged: that of its folder in sysfs.
+pub fn plug_id(device: &Identity) -> Option<u64> {
+    let number = std::fs::metadata(device.first_node()).ok()?.rdev();
+    let folder = format!("/sys/dev/char/{}:{}", major(number), minor(number));
+    Some(std::fs::metadata(folder).ok()?.ino())
+}
+
+/// Changes when any node comes or goes, and costs no more than a listing.
+pub fn plug_ids() -> BTreeSet<u64> {
+    let nodes =
+        std::fs::read_dir(format!("/sys/class/{SUBSYSTEM}")).into_iter().flatten().flatten();
+    nodes.filter_map(|node| Some(std::fs::metadata(node.path()).ok()?.ino())).collect()
 }
 
 /// The other cameras in the same USB device, such as a laptop's infrared one.
@@ -94,6 +111,17 @@ fn udev_device(path: &Path) -> Result<udev::Device, Fault> {
     device.ok_or_else(|| Fault::new(format!("{} is not a V4L2 device", path.display())))
 }
 
+/// A container sees every device in sysfs, but has only some nodes, and under names of its own.
+fn node_of(device: &udev::Device) -> Option<PathBuf> {
+    let (usual, number) = (device.devnode()?.to_owned(), device.devnum()?);
+    let is_it = |path: &PathBuf| {
+        let node = std::fs::symlink_metadata(path);
+        node.is_ok_and(|node| node.file_type().is_char_device() && node.rdev() == number)
+    };
+    let all = || std::fs::read_dir("/dev").ok()?.flatten().map(|entry| entry.path()).find(is_it);
+    Some(usual).filter(is_it).or_else(all)
+}
+
 /// One node, with no regard to others.
 fn identify(device: &udev::Device) -> Option<Identity> {
     let text = |value: Option<&OsStr>| {
@@ -106,7 +134,7 @@ fn identify(device: &udev::Device) -> Option<Identity> {
     let usb_attribute = |name: &str| text(usb.as_ref()?.attribute_value(name));
     let node_name = text(device.attribute_value("name")).unwrap_or_default();
     let mut identity = Identity {
-        node: device.devnode()?.to_owned(),
+        node: node_of(device)?,
         shared_nodes: Vec::new(),
         name: node_name.clone(),
         node_name,

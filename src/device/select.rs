@@ -76,7 +76,8 @@ pub fn one_of<'a>(
 /// Whether a camera lacks standard controls, and whether it lacks a colour format.
 fn drawbacks(camera: &Identity) -> (bool, bool) {
     let open = |path: &Path| Node::open_quietly(path).ok();
-    let has_controls = open(&camera.node).is_some_and(|node| node.has_standard_controls());
+    let has_controls =
+        open(&camera.node).is_some_and(|node| node.first_standard_control().is_some());
     let mut nodes = camera.nodes().iter().filter_map(|path| open(path));
     (!has_controls, !nodes.any(|node| node.has_colour_format()))
 }

@@ -2,13 +2,17 @@
 
 pub mod preset;
 mod siblings;
+pub mod stamp;
+mod trigger;
 pub mod unattended;
 
 use std::sync::Arc;
 
+pub use trigger::Trigger;
+
 use crate::device::{Access, Device, Identity, KernelDevice, Retrying};
-use crate::profile::{NO_PRESET, Profile, ProfileFiles, Selection, Setting, winners};
-use crate::reconcile::{Options, Report, Status, reconcile};
+use crate::profile::{NO_PRESET, Profile, ProfileFiles, Reapply, Selection, Setting, winners};
+use crate::reconcile::{Options, Overrides, Report, Status, reconcile_around};
 
 /// The profiles that have a say about one device.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,6 +53,12 @@ impl CameraProfiles {
         self.selection.profiles.is_empty()
     }
 
+    /// The most that any of the values asks for; none if there are no values.
+    pub fn reapply(&self) -> Option<Reapply> {
+        let settings = self.selection.profiles.iter().flat_map(|profile| profile.all_settings());
+        settings.map(|setting| setting.policy.reapply).max()
+    }
+
     /// The preset that was last chosen for `device`, if these profiles have it.
     pub fn remembered_preset(&self, device: &Identity) -> Option<String> {
         preset::chosen(device).filter(|name| self.selection.preset_names().contains(name.as_str()))
@@ -87,6 +97,7 @@ pub struct Job<'a> {
     pub preset: Option<&'a str>,
     /// Another program has the device, and its input and format are its own business.
     pub leave_video: bool,
+    pub overrides: Option<&'a Overrides>,
     /// Values that the camera took before an edit, to stand in for ones that it does not take.
     pub earlier: &'a [Setting],
 }
@@ -137,13 +148,16 @@ impl Job<'_> {
             Some(name) if wanted.selection.preset_names().contains(name) => Some(name.to_owned()),
             _ => wanted.remembered_preset(identity),
         };
-        let (settings, mut notes) = wanted.settings(identity, preset.as_deref());
+        let (settings, notes) = wanted.settings(identity, preset.as_deref());
         let mut settings = self.with_earlier_values(settings);
-        if self.leave_video && settings.extract_if(.., |setting| setting.is_video()).count() > 0 {
-            notes.push("[video] is left to the program that uses the device".into());
-        }
+        settings.retain(|setting| !(self.leave_video && setting.is_video()));
         siblings::excuse_missing(&mut settings, &wanted.selection, identity, device);
-        let report = reconcile(device, &settings, self.options);
+        let report = reconcile_around(
+            device,
+            &settings,
+            self.overrides.unwrap_or(&Overrides::default()),
+            self.options,
+        );
         let selection = wanted.selection.clone();
         CameraReport { device: identity.clone(), selection, preset, report, notes }
     }

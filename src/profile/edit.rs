@@ -4,6 +4,7 @@ use toml_edit::{Decor, DocumentMut, Item, Table, TableLike, Value};
 
 use super::render::Line;
 use super::{Profile, preset_name};
+use crate::control::names;
 use crate::text::{Fault, printable};
 
 /// What to do in one table. Existing keys are spelt as the file has them.
@@ -28,6 +29,22 @@ pub fn apply(profile: &Profile, tables: &[(Vec<&str>, Changes)]) -> Result<Strin
         Some(document.to_string() + &orphans)
     };
     edited().ok_or_else(|| Fault::new(format!("cannot edit {}", profile.path().display())))
+}
+
+/// The text of a valid profile with `insist = true`, unless it has a list of its own there.
+pub fn insisting(text: &str) -> Option<String> {
+    let mut document: DocumentMut = text.parse().ok()?;
+    let old = document.iter_mut().find(|(key, _)| names::normalize(key) == "insist");
+    match old.and_then(|(_, item)| item.as_value_mut()) {
+        Some(Value::Array(_)) => {}
+        Some(value) => {
+            let decor = value.decor().clone();
+            *value = true.into();
+            *value.decor_mut() = decor;
+        }
+        None => drop(document.insert("insist", toml_edit::value(true))),
+    }
+    Some(document.to_string())
 }
 
 impl Changes {

@@ -1,6 +1,7 @@
 //! Profiles: how they are read, matched, layered and written. Nothing here talks to a device.
 
 pub mod edit;
+mod insist;
 mod installed;
 mod matcher;
 mod merge;
@@ -18,7 +19,7 @@ pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};
 
-use crate::control::{Id, Literal, names, video};
+use crate::control::{Control, Id, Literal, names, video};
 use crate::device::Identity;
 use crate::text::{Fault, Faults, Place, Source};
 
@@ -78,11 +79,13 @@ pub enum Reapply {
     Always,
 }
 
-/// What a file says about all of its values.
+/// What a file says about its values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Policy {
     pub reapply: Reapply,
     pub skip_missing: bool,
+    /// Write another value first, for a camera that drops a write of the one it believes it holds.
+    pub insist: bool,
 }
 
 /// One wanted value.
@@ -159,6 +162,21 @@ impl Key {
     /// The same for every way to name a control, as far as that is known with no device.
     pub fn usual(&self) -> Self {
         self.usual_id().map_or_else(|| self.clone(), Self::Id)
+    }
+
+    pub fn names(&self, control: &Control) -> bool {
+        match self {
+            Self::Id(id) => *id == control.id,
+            Self::Name(name) => {
+                control.id != Id::INPUT && *name == names::canonical(&control.label)
+            }
+        }
+    }
+
+    /// Whether `insist = true` covers it. It must not swing the camera or open its shutter.
+    pub fn is_safe_to_vary(&self) -> bool {
+        let name = self.usual_id().and_then(names::standard_name);
+        !matches!(name, Some("pan_absolute" | "tilt_absolute" | "zoom_absolute" | "privacy"))
     }
 
     pub fn usual_id(&self) -> Option<Id> {

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, syntax};
+use super::{
+    FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, insist, syntax,
+};
 use crate::control::{Id, Literal, names, video};
 use crate::limits;
 use crate::text::{Fault, Faults, Place, Source, closest, listed, quoted, shortened};
@@ -15,8 +17,8 @@ use crate::text::{Fault, Faults, Place, Source, closest, listed, quoted, shorten
 /// What `--preset` takes to go back to `[controls]` alone.
 pub const NO_PRESET: &str = "none";
 
-const TOP_KEYS: [&str; 8] =
-    ["format", "reapply", "missing", "match", "controls", "presets", "video", "captured"];
+const TOP_KEYS: [&str; 9] =
+    ["format", "reapply", "missing", "insist", "match", "controls", "presets", "video", "captured"];
 const REAPPLY: [(&str, Reapply); 3] =
     [("on-plug", Reapply::OnPlug), ("on-stream", Reapply::OnStream), ("always", Reapply::Always)];
 const MISSING: [(&str, bool); 2] = [("error", false), ("skip", true)];
@@ -72,10 +74,15 @@ impl Profile {
                 .get("missing")
                 .and_then(|pair| reader.choice(pair, &MISSING))
                 .unwrap_or_default(),
+            insist: false,
         };
         let mut settings = reader.video(top.get("video"));
         settings.extend(reader.controls(top.get("controls"), false));
-        let presets = reader.presets(top.get("presets"));
+        let mut presets = reader.presets(top.get("presets"));
+        if let Some(pair) = top.get("insist") {
+            reader
+                .insist(pair, settings.iter_mut().chain(presets.values_mut().flatten()).collect());
+        }
         let earlier_faults = reader.faults.0.len();
         let matcher = reader.matcher(top.get("match"));
         if reader.faults.0.len() > earlier_faults || has_stray_match_keys(&document) {
@@ -201,6 +208,16 @@ impl Reader<'_> {
             let words = listed(choices.iter().map(|(word, _)| quoted(word)));
             self.refuse(pair.value.span(), fault.help(format!("the choices are {words}")))
         })
+    }
+
+    fn insist(&mut self, pair: &Pair<'_>, mut settings: Vec<&mut Setting>) -> Option<()> {
+        let marked = match self.literal(pair.value, 0)? {
+            Literal::Array(names) if names.len() > limits::INSIST_NAMES => Err(Fault::new(
+                format!("this list is longer than the limit of {}", limits::INSIST_NAMES),
+            )),
+            value => insist::mark(&value, &mut settings),
+        };
+        marked.map_or_else(|fault| self.refuse(pair.value.span(), fault), Some)
     }
 
     fn literal(&mut self, item: &Item<'_>, depth: usize) -> Option<Literal> {

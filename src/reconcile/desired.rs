@@ -1,13 +1,13 @@
 //! Finds the control that each setting names, and the setting that wins it. Pure.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Options;
 use super::catalog::Catalog;
 use crate::control::{Control, Flags, Id, modes, video};
 use crate::device::Error;
-use crate::profile::{Key, Setting};
+use crate::profile::{Key, Reapply, Setting};
 use crate::text::{Fault, closest, listed};
 
 /// What is wanted of one device.
@@ -25,9 +25,37 @@ pub struct Desired {
     pub forbidden: Vec<Fault>,
     /// Controls that the device lacks, and may.
     pub skipped: Vec<Key>,
+    /// Controls that keep someone else's value.
+    pub overridden: Vec<Key>,
 }
 
-pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Desired {
+/// Controls that someone else has changed, and that a run may have to leave as they are.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Overrides {
+    /// Left alone where the wanted value is only the default, as `save` records it.
+    pub by_program: BTreeSet<Id>,
+    /// Left alone whatever the wanted value.
+    pub tuned: BTreeSet<Id>,
+    pub are_vendor_controls_tuned: bool,
+}
+
+impl Overrides {
+    fn outweigh(&self, setting: &Setting, control: &Control) -> bool {
+        let wanted = || control.interpret(&setting.literal).ok().map(|(value, _)| value);
+        let is_default = || control.default.is_some() && wanted() == control.default;
+        setting.policy.reapply != Reapply::Always
+            && (self.tuned.contains(&control.id)
+                || (self.are_vendor_controls_tuned && control.id.class() == Id::VENDOR_CLASS)
+                || (self.by_program.contains(&control.id) && is_default()))
+    }
+}
+
+pub fn resolve(
+    settings: &[Setting],
+    catalog: &Catalog,
+    overrides: &Overrides,
+    options: Options,
+) -> Desired {
     let mut desired = Desired::default();
     let mut winners: BTreeMap<Id, (&Setting, &Control)> = BTreeMap::new();
     for setting in settings {
@@ -77,7 +105,23 @@ pub fn resolve(settings: &[Setting], catalog: &Catalog, options: Options) -> Des
             None => {}
         }
     }
+    give_way(&mut desired, catalog, overrides);
     desired
+}
+
+fn give_way(desired: &mut Desired, catalog: &Catalog, overrides: &Overrides) {
+    let is_outweighed =
+        |(id, setting): &(&Id, &Setting)| overrides.outweigh(setting, &catalog.controls[id]);
+    let left: Vec<_> = desired.settings.iter().filter(is_outweighed).map(|(id, _)| *id).collect();
+    let modes_of = |id: Id| modes::gates_of(id).map(modes::Gate::mode);
+    // A value means nothing under someone else's mode.
+    let is_left = |id: &Id| left.contains(id) || modes_of(*id).any(|mode| left.contains(&mode));
+    let settings = desired.settings.extract_if(.., |id, _| is_left(id));
+    desired.overridden = settings.map(|(_, setting)| setting.key).collect();
+    // Switching a mode away and back would lose the value that was tuned under it.
+    for mode in left.into_iter().flat_map(modes_of) {
+        desired.settings.entry(mode).and_modify(|setting| setting.policy.insist = false);
+    }
 }
 
 /// Two versions of a file may each have the control.
@@ -95,6 +139,7 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     let where_to_look = "`v4l2-profile show` lists its controls";
     let or_skip = "the file serves several models, add  missing = \"skip\"";
     let help = match closest(&key.to_string(), catalog.names()) {
+        _ if key.to_string() == "insist" => "move it above the first [table]".into(),
         _ if video::id_of(&key.to_string()).is_some() => "it goes under [video]".into(),
         Some(likely) if is_misspelt || setting.origin.is_none() => {
             format!("did you mean {likely}?")

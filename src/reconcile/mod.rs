@@ -22,7 +22,7 @@ mod verify;
 use std::time::Duration;
 
 pub use catalog::Catalog;
-pub use desired::action_fault;
+pub use desired::{Overrides, action_fault};
 pub use plan::Skip;
 pub use report::{Failure, Item, Outcome, Report, Status};
 
@@ -57,11 +57,18 @@ pub struct Options {
     pub keep_going: bool,
     /// Settings that ask for less than this are left out.
     pub reapply: Reapply,
+    /// As if every file said `insist = true`.
+    pub insist: bool,
     pub allow_actions: bool,
     /// Treat an inactive control as if the settings had turned its automatic mode on.
     pub skip_inactive: bool,
     /// How long a motor may stand short of its place before it counts as not having arrived.
-    pub motor_time: Duration,
+    /// With none, a motor that is on its way is reported as sent.
+    pub motor_time: Option<Duration>,
+}
+
+impl Options {
+    pub const MOTOR_TIME: Duration = Duration::from_secs(3);
 }
 
 impl Default for Options {
@@ -72,17 +79,28 @@ impl Default for Options {
             read_first: true,
             keep_going: false,
             reapply: Reapply::OnPlug,
+            insist: false,
             allow_actions: false,
             skip_inactive: false,
-            motor_time: Duration::from_secs(3),
+            motor_time: Some(Self::MOTOR_TIME),
         }
     }
 }
 
 /// Gives `device` the `settings`, of which the later ones win.
 pub fn reconcile(device: &mut impl Device, settings: &[Setting], options: Options) -> Report {
+    reconcile_around(device, settings, &Overrides::default(), options)
+}
+
+/// The same on a device that other programs have changed.
+pub fn reconcile_around(
+    device: &mut impl Device,
+    settings: &[Setting],
+    overrides: &Overrides,
+    options: Options,
+) -> Report {
     let start = Catalog::query(device, settings).and_then(|catalog| {
-        let desired = resolve(settings, &catalog, options);
+        let desired = resolve(settings, &catalog, overrides, options);
         Ok((observe(device, catalog, &desired, options)?, desired))
     });
     let (before, desired) = match start {

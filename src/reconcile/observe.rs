@@ -115,11 +115,11 @@ fn read<'a>(
 pub fn read_back(
     device: &mut impl Device,
     expected: &[Expectation],
-    motor_time: Duration,
+    motor_time: Option<Duration>,
 ) -> Result<Readings> {
     let mut readings =
         device.read_each(&expected.iter().map(|(control, _)| control).collect::<Vec<_>>())?;
-    let mut backoff = Backoff::within(motor_time);
+    let mut backoff = Backoff::within(motor_time.unwrap_or_default());
     loop {
         let is_moving = |(control, goal): &&Expectation| {
             let place = readings.get(&control.id).and_then(|read| read.as_ref().ok());
@@ -130,6 +130,9 @@ pub fn read_back(
         };
         let moving: Vec<_> =
             expected.iter().filter(is_moving).map(|(control, _)| control).collect();
+        if motor_time.is_none() {
+            readings.retain(|id, _| moving.iter().all(|motor| motor.id != *id));
+        }
         if moving.is_empty() || !backoff.pause() {
             return Ok(readings);
         }

@@ -166,10 +166,14 @@ pub struct Report {
     pub failures: Vec<Fault>,
     /// Controls that the device lacks, and may.
     pub skipped: Vec<Key>,
+    /// Controls that keep someone else's value.
+    pub overridden: Vec<Key>,
     /// After a rollback: what it did not put back, in words.
     pub unrestored: Option<Vec<String>>,
     /// Why the device could be asked nothing more, if it came to that.
     pub ended_by: Option<Error>,
+    /// Whether a control could not be described for a reason that may pass.
+    pub was_not_ready: bool,
     pub is_dry_run: bool,
 }
 
@@ -189,6 +193,21 @@ impl Report {
         } else {
             Status::AsWanted
         }
+    }
+
+    pub fn has_written(&self) -> bool {
+        self.items.iter().any(|item| item.is_touched)
+    }
+
+    /// Whether the device was not ready or not to be had, so that a later run may do better.
+    pub fn is_incomplete(&self) -> bool {
+        let is_transient = |item: &Item| match &item.outcome {
+            Outcome::Failed(Failure::Refused(error) | Failure::Unverified(error)) => {
+                error.is_transient()
+            }
+            _ => false,
+        };
+        self.ended_by.is_some() || self.was_not_ready || self.items.iter().any(is_transient)
     }
 
     /// The items that changed or, in a dry run, that would.

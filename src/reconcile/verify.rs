@@ -51,6 +51,8 @@ pub fn verify(
         faults: desired.faults.iter().chain(rejected).cloned().collect(),
         failures: [desired.failures.clone(), desired.forbidden.clone()].concat(),
         skipped: desired.skipped.clone(),
+        was_not_ready: before.failed.values().any(Error::is_transient),
+        overridden: desired.overridden.clone(),
         ..Report::default()
     };
     match ending {

@@ -1,11 +1,10 @@
 //! Makes a device's present state the text of its profile.
 
 use super::{lines, note};
-use crate::control::{Control, Id, names};
 use crate::device::{Reading, Snapshot};
 use crate::profile::edit::{self, Changes};
 use crate::profile::render::{self, Line};
-use crate::profile::{Key, Matcher, Profile, Setting};
+use crate::profile::{Matcher, Profile, Setting};
 use crate::text::Fault;
 
 #[derive(Clone, Copy, Debug)]
@@ -69,16 +68,12 @@ pub fn save<'a>(
 
 /// Lines about what this device lacks or cannot tell, such as write-only controls, stay as they are.
 fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> Changes {
-    let is_about = |setting: &Setting, control: &Control| match &setting.key {
-        Key::Id(id) => *id == control.id,
-        Key::Name(name) => control.id != Id::INPUT && *name == names::canonical(&control.label),
-    };
     let mut changes = Changes::default();
     for (setting, origin) in
         old.iter().filter_map(|setting| Some((setting, setting.origin.as_ref()?)))
     {
         let mut readings =
-            snapshot.readings.iter().filter(|reading| is_about(setting, &reading.control));
+            snapshot.readings.iter().filter(|reading| setting.key.names(&reading.control));
         let key = origin.spelling.clone();
         if setting.key.usual_id().is_some_and(|id| snapshot.forbidden.contains(&id)) {
             changes.remove.push(Line { key, ..Line::default() });
@@ -94,7 +89,7 @@ fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> C
             None => changes.remove.push(Line { key, note: Some(note(control)), ..Line::default() }),
         }
     }
-    let is_new = |reading: &Reading| !old.iter().any(|setting| is_about(setting, &reading.control));
+    let is_new = |reading: &Reading| !old.iter().any(|setting| setting.key.names(&reading.control));
     changes.add =
         new.iter().filter(|(reading, _)| is_new(reading)).map(|(_, line)| line.clone()).collect();
     changes

@@ -21,6 +21,9 @@ pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
 /// Where root's unattended runs leave word for the users' services.
 pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
 
+/// There once the system's service has started.
+pub const SYSTEM_STARTED: &str = "/run/v4l2-profile/started";
+
 /// None for root, who never reads what an environment variable points to.
 fn user_folder(variable: &str, in_home: &str) -> Option<PathBuf> {
     if super::is_root() {

@@ -2,10 +2,12 @@
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use super::folders;
 use crate::text::Fault;
 
+pub const UNIT: &str = "v4l2-profile.service";
 pub const RULE: &str = "90-v4l2-profile.rules";
 /// The first that has the rule decides.
 const RULE_FOLDERS: [&str; 5] = [
@@ -38,14 +40,45 @@ pub fn announce() -> Option<File> {
         .filter(|file| file.lock_shared().is_ok())
 }
 
+/// Whether this is the first time since the boot that systemd starts the system's service.
+pub fn is_started_by_boot() -> bool {
+    let is_unit = super::is_root() && std::env::var_os("INVOCATION_ID").is_some();
+    is_unit && File::create_new(folders::SYSTEM_STARTED).is_ok()
+}
+
 /// Whether this user has a `watch` running.
 pub fn is_running() -> bool {
     let file = presence_file().and_then(|path| File::open(path).ok());
     file.is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
 }
 
+/// Starts this user's service, now and at each login. False where systemd cannot.
+pub fn enable_for_user() -> bool {
+    let mut systemctl = Command::new("systemctl");
+    systemctl.args(["--user", "enable", "--now", UNIT]).stdin(Stdio::null());
+    has_user_unit() && systemctl.output().is_ok_and(|ending| ending.status.success())
+}
+
+fn has_user_unit() -> bool {
+    let own = folders::user_config().map(|config| config.join("systemd/user"));
+    let shared = ["/etc/systemd/user", "/usr/local/lib/systemd/user", "/usr/lib/systemd/user"];
+    own.into_iter().chain(shared.map(PathBuf::from)).any(|folder| folder.join(UNIT).exists())
+}
+
+pub fn is_systemd_running() -> bool {
+    sd_notify::booted().unwrap_or(false)
+}
+
+/// The one command that starts this user's service on this machine.
+pub fn user_start_command() -> &'static str {
+    match (is_systemd_running(), has_user_unit()) {
+        (true, true) => "systemctl --user enable --now v4l2-profile",
+        (true, false) => "v4l2-profile setup --user",
+        (false, _) => "v4l2-profile watch",
+    }
+}
+
 pub fn not_running(consequence: &str) -> Fault {
-    let help = "run `systemctl --user enable --now v4l2-profile`, \
-        or `v4l2-profile setup --user` if there is no such unit";
-    Fault::new(format!("your v4l2-profile service is not running, so {consequence}")).help(help)
+    Fault::new(format!("your v4l2-profile service is not running, so {consequence}"))
+        .help(format!("run `{}`", user_start_command()))
 }

@@ -47,6 +47,8 @@ fn layouts<W>() -> Facts {
     layout!(f, Frmsizeenum, "v4l2_frmsizeenum": index, pixel_format, r#type, stepwise);
     layout!(f, Frmivalenum, "v4l2_frmivalenum": index, pixel_format, width, height, r#type, stepwise);
     layout!(f, Requestbuffers, "v4l2_requestbuffers": count, r#type, memory);
+    layout!(f, Buffer<W>, "v4l2_buffer": index, r#type, bytesused, flags, timestamp, sequence, memory, m, length);
+    layout!(f, Plane<W>, "v4l2_plane": bytesused, length, m, data_offset);
     layout!(f, EventSubscription, "v4l2_event_subscription": r#type, id, flags);
     layout!(f, Event<W>, "v4l2_event": r#type, changes = "u.ctrl.changes",
         control_type = "u.ctrl.type", value64 = "u.ctrl.value64", pending, timestamp, id);
@@ -97,7 +99,8 @@ fn numbers_match_the_headers() {
     );
     constants!(f, "VIDIOC_", code, G_PRIORITY, S_PRIORITY, G_EXT_CTRLS, S_EXT_CTRLS, TRY_EXT_CTRLS);
     constants!(f, "VIDIOC_", code, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS, DQEVENT, SUBSCRIBE_EVENT);
-    constants!(f, "VIDIOC_", code, QUERY_EXT_CTRL);
+    constants!(f, "VIDIOC_", code, QUERY_EXT_CTRL, QUERYBUF);
+    constants!(f, "", u64::from, VIDEO_MAX_FRAME, VIDEO_MAX_PLANES);
     f.push(("UVCIOC_CTRL_QUERY".into(), code(UVC_CTRL_QUERY)));
     constants!(
         f,
@@ -130,7 +133,10 @@ fn numbers_match_the_headers() {
         "V4L2_",
         u64::from,
         PRIORITY_BACKGROUND,
-        PRIORITY_INTERACTIVE,
+        BUF_FLAG_QUEUED,
+        BUF_FLAG_DONE,
+        BUF_FLAG_ERROR,
+        EVENT_SUB_FL_SEND_INITIAL,
         PRIORITY_RECORD,
         EVENT_CTRL_CH_VALUE
     );

@@ -6,53 +6,60 @@ use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::sys::{self, Plain};
-use super::{Node, Result};
+use super::{Error, Node, Queue, Result};
 use crate::control::Id;
 use crate::limits;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Users {
+    None,
+    Some,
+    /// One has record priority, which makes every other handle's writes fail.
+    Recording,
+}
+
 impl Node {
-    /// Whether another handle is open. Fails on sub-devices, which have no priorities.
-    ///
-    /// The driver reports the highest priority of all handles, and programs keep the default. So
-    /// this lowers ours, for good: the handle can then write nothing, and counts as no user.
-    pub fn has_other_users(&self) -> Result<bool> {
+    /// Makes this handle count as no user, for good: it can then write nothing while another is
+    /// open. Fails on sub-devices, which have no priorities.
+    pub fn lower_priority(&self) -> Result<()> {
         match self.ask(sys::S_PRIORITY, sys::PRIORITY_BACKGROUND) {
-            Ok(_) => Ok(self.ask(sys::G_PRIORITY, 0)? > sys::PRIORITY_BACKGROUND),
-            // Another program holds the top priority.
-            Err(error) if error.is(Errno::EBUSY) => Ok(true),
+            // Another handle has a higher one, so the device has a user in any case.
+            Ok(_) | Err(Error::Os(Errno::EBUSY)) => Ok(()),
             Err(error) => Err(error),
         }
     }
 
-    /// Whether a handle has record priority, which makes every other handle's writes fail.
-    pub fn is_reserved_for_recording(&self) -> bool {
-        self.ask(sys::G_PRIORITY, 0) == Ok(sys::PRIORITY_RECORD)
+    /// The driver reports the highest priority of all handles, and programs keep the default. This
+    /// handle is among them unless its priority is lowered.
+    pub fn other_users(&self) -> Result<Users> {
+        Ok(match self.ask(sys::G_PRIORITY, 0)? {
+            ..=sys::PRIORITY_BACKGROUND => Users::None,
+            sys::PRIORITY_RECORD => Users::Recording,
+            _ => Users::Some,
+        })
     }
 
-    /// Whether any program streams from this node. None for a node that has no frames.
-    /// May raise the handle's priority, so ask `has_other_users` afterwards.
-    pub fn is_streaming(&self) -> Option<bool> {
-        let capabilities = self.capabilities().ok()?;
-        let queue = capabilities.queue()?;
-        if capabilities.bits & sys::CAP_READWRITE != 0 {
-            // Here a poll would start a stream of our own. Asking for no buffers changes
-            // nothing, and is refused while another handle has some.
-            let (r#type, memory) = (queue as u32, sys::MEMORY_MMAP);
-            let none = sys::Requestbuffers { r#type, memory, ..Plain::zeroed() };
-            let raised = self.ask(sys::S_PRIORITY, sys::PRIORITY_INTERACTIVE);
-            let answer = raised.and_then(|_| self.ask(sys::REQBUFS, none));
-            return Some(answer.is_err_and(|error| error.is(Errno::EBUSY)));
-        }
-        // The specification has `poll` flag an error for as long as the stream is off.
+    /// The specification has `poll` flag an error for as long as the stream is off. Not for a node
+    /// that has `read()`.
+    pub fn is_streaming(&self, queue: Queue) -> bool {
         let frames = if queue.is_capture() { PollFlags::POLLIN } else { PollFlags::POLLOUT };
         let mut polled = [PollFd::new(self.as_fd(), frames)];
-        poll(&mut polled, PollTimeout::ZERO).ok()?;
-        Some(!polled[0].revents()?.contains(PollFlags::POLLERR))
+        poll(&mut polled, PollTimeout::ZERO).is_ok()
+            && polled[0].revents().is_some_and(|events| !events.contains(PollFlags::POLLERR))
     }
 
     pub fn subscribe(&self, id: Id) -> Result<()> {
+        self.subscribe_with(id, 0)
+    }
+
+    /// Also queues an event at once.
+    pub fn subscribe_with_initial_event(&self, id: Id) -> Result<()> {
+        self.subscribe_with(id, sys::EVENT_SUB_FL_SEND_INITIAL)
+    }
+
+    fn subscribe_with(&self, id: Id, flags: u32) -> Result<()> {
         let subscription =
-            sys::EventSubscription { r#type: sys::EVENT_CTRL, id: id.0, ..Plain::zeroed() };
+            sys::EventSubscription { r#type: sys::EVENT_CTRL, id: id.0, flags, reserved: [0; 5] };
         self.ask(sys::SUBSCRIBE_EVENT, subscription).map(drop)
     }
 

@@ -5,6 +5,7 @@
 #[cfg(test)]
 mod abi_tests;
 mod activity;
+mod buffer;
 mod codec;
 mod describe;
 mod error;
@@ -15,6 +16,8 @@ mod transfer;
 mod uvc;
 mod video;
 
+pub use activity::Users;
+pub use buffer::{BufferState, FrameStamp};
 pub use error::{Error, Refusal, Result};
 pub use node::Node;
 pub use query::Listing;

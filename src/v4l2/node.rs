@@ -35,6 +35,11 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
+    /// On such a node, a `poll` for frames would start a capture.
+    pub fn has_read(&self) -> bool {
+        self.bits & sys::CAP_READWRITE != 0
+    }
+
     /// Where the node's frames go; none for metadata, radio and the like.
     pub fn queue(&self) -> Option<Queue> {
         let queues = [

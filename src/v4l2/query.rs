@@ -47,12 +47,13 @@ impl Node {
         Ok(listing)
     }
 
-    /// Stops at the first, since each one that is described costs a USB camera four transfers.
-    pub fn has_standard_controls(&self) -> bool {
+    /// Stops there, since each control that is described costs a USB camera four transfers.
+    pub fn first_standard_control(&self) -> Option<Id> {
         let next = |last: u32| self.query(last | NEXT).ok().flatten().filter(|raw| raw.id > last);
         std::iter::successors(next(0), |raw| next(raw.id))
             .take(limits::CONTROLS)
-            .any(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS && !Id(raw.id).is_private())
+            .find(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS && !Id(raw.id).is_private())
+            .map(|raw| Id(raw.id))
     }
 
     pub(super) fn query(&self, id: u32) -> Result<Option<QueryExtCtrl>> {

@@ -47,13 +47,18 @@ pub const BUF_TYPE_VIDEO_CAPTURE: u32 = 1;
 pub const BUF_TYPE_VIDEO_OUTPUT: u32 = 2;
 pub const BUF_TYPE_VIDEO_CAPTURE_MPLANE: u32 = 9;
 pub const BUF_TYPE_VIDEO_OUTPUT_MPLANE: u32 = 10;
+pub const BUF_FLAG_QUEUED: u32 = 0x02;
+pub const BUF_FLAG_DONE: u32 = 0x04;
+pub const BUF_FLAG_ERROR: u32 = 0x40;
+pub const VIDEO_MAX_FRAME: u32 = 32;
+pub const VIDEO_MAX_PLANES: u32 = 8;
 pub const MEMORY_MMAP: u32 = 1;
 pub const FRMSIZE_TYPE_DISCRETE: u32 = 1;
 pub const FRMIVAL_TYPE_DISCRETE: u32 = 1;
 pub const PRIORITY_BACKGROUND: u32 = 1;
-pub const PRIORITY_INTERACTIVE: u32 = 2;
 pub const PRIORITY_RECORD: u32 = 3;
 pub const EVENT_CTRL: u32 = 3;
+pub const EVENT_SUB_FL_SEND_INITIAL: u32 = 1;
 pub const EVENT_CTRL_CH_VALUE: u32 = 1;
 
 #[repr(C)]
@@ -206,6 +211,35 @@ pub struct Requestbuffers {
     pub reserved: u32,
 }
 
+/// 32-bit kernels keep this layout beside the one for 64-bit time.
+#[repr(C)]
+#[derive(Default)]
+pub struct Buffer<W = usize> {
+    pub index: u32,
+    pub r#type: u32,
+    pub bytesused: u32,
+    pub flags: u32,
+    pub field: u32,
+    pub timestamp: [W; 2],
+    pub timecode: [u32; 4],
+    pub sequence: u32,
+    pub memory: u32,
+    /// An offset for `mmap`, or the address of `length` planes.
+    pub m: W,
+    pub length: u32,
+    pub reserved: [u32; 2],
+}
+
+#[repr(C)]
+#[derive(Default)]
+pub struct Plane<W = usize> {
+    pub bytesused: u32,
+    pub length: u32,
+    pub m: W,
+    pub data_offset: u32,
+    pub reserved: [u32; 11],
+}
+
 #[repr(C)]
 pub struct EventSubscription {
     pub r#type: u32,
@@ -283,6 +317,7 @@ pub const ENUM_FMT: Ioctl<Fmtdesc> = Ioctl::both(b'V', 2);
 pub const G_FMT: Ioctl<Format> = Ioctl::both(b'V', 4);
 pub const S_FMT: Ioctl<Format> = Ioctl::both(b'V', 5);
 pub const REQBUFS: Ioctl<Requestbuffers> = Ioctl::both(b'V', 8);
+pub const QUERYBUF: Ioctl<Buffer> = Ioctl::both(b'V', 9);
 pub const G_PARM: Ioctl<Streamparm> = Ioctl::both(b'V', 21);
 pub const S_PARM: Ioctl<Streamparm> = Ioctl::both(b'V', 22);
 pub const ENUMINPUT: Ioctl<Input> = Ioctl::both(b'V', 26);

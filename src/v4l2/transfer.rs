@@ -5,7 +5,7 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 use nix::errno::Errno;
 
 use super::sys::{self, ExtControl, ExtControls, Ioctl};
-use super::{Error, Node, Refusal, Result, codec};
+use super::{Error, Node, Refusal, Result, Users, codec};
 use crate::control::{Control, Flags, Id, Value};
 use crate::limits;
 
@@ -72,7 +72,7 @@ impl Node {
             let Err(failure) = self.transfer(&sys::S_EXT_CTRLS, which, &mut slots()) else {
                 continue;
             };
-            if failure.error.is(Errno::EBUSY) && self.is_reserved_for_recording() {
+            if failure.error.is(Errno::EBUSY) && self.other_users() == Ok(Users::Recording) {
                 return Err(Error::RecordPriority.into());
             }
             // `count` means that validation failed, and only a try tells where. A lower index

@@ -18,6 +18,10 @@ pub enum Queue {
 }
 
 impl Queue {
+    pub fn has_planes(self) -> bool {
+        matches!(self, Self::CapturePlanes | Self::OutputPlanes)
+    }
+
     pub fn is_capture(self) -> bool {
         matches!(self, Self::Capture | Self::CapturePlanes)
     }

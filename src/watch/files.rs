@@ -1,67 +1,53 @@
-//! Hears through `notify` of edits to profiles, and of programs that open and close nodes.
+//! Hears through `notify` of edits to profiles, and of the system's runs.
 
 use std::fs;
-use std::io::{Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
 
-use notify::event::{AccessKind, AccessMode};
-use notify::{Config, EventKind, EventKindMask as Mask, INotifyWatcher, RecursiveMode, Watcher};
+use notify::{Config, EventKindMask as Mask, INotifyWatcher, RecursiveMode, Watcher};
 
 use super::Failure;
-use super::scheduler::Event;
+use super::inbox::Inbox;
+use crate::system::folders;
 use crate::system::log::{self, Severity};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notice {
-    Node(PathBuf, Event),
     /// Something happened in or on the way to a watched folder.
     Folders,
+    SystemRan,
 }
 
-/// Three watchers, since each must ask for no more than it needs if the service is to sleep:
+/// Two watchers, since each must ask for no more than it needs if the service is to sleep:
 /// reading a profile is no edit, and in `/etc` only a new entry matters.
 pub struct FileWatch {
-    nodes: INotifyWatcher,
     contents: INotifyWatcher,
     approaches: INotifyWatcher,
     /// The folders and files of interest, which need not exist.
     targets: Vec<PathBuf>,
-    events: Receiver<notify::Result<notify::Event>>,
-    /// Readable while there are events, for a loop that waits in `poll`.
-    wake_up: UnixStream,
+    events: Inbox<notify::Result<notify::Event>>,
 }
 
 impl FileWatch {
     pub fn new() -> Result<Self, Failure> {
-        let ((sender, events), (wake_up, waker)) = (channel(), UnixStream::pair()?);
-        wake_up.set_nonblocking(true)?;
-        waker.set_nonblocking(true)?;
-        let watcher = |kinds| -> Result<_, Failure> {
-            let (sender, mut waker) = (sender.clone(), waker.try_clone()?);
-            // Either fails only if the loop has ended, or has been rung for already.
-            let handler = move |event| drop((sender.send(event), waker.write(&[0])));
-            Ok(INotifyWatcher::new(handler, Config::default().with_event_kinds(kinds))?)
+        let events = Inbox::new()?;
+        let watcher = |kinds| {
+            let sender = events.sender();
+            INotifyWatcher::new(
+                move |event| sender.send(event),
+                Config::default().with_event_kinds(kinds),
+            )
         };
         let entries = Mask::CREATE | Mask::MODIFY_NAME;
         Ok(Self {
-            nodes: watcher(Mask::ALL_ACCESS)?,
             contents: watcher(entries | Mask::REMOVE | Mask::MODIFY_META | Mask::ACCESS_CLOSE)?,
             approaches: watcher(entries)?,
             targets: Vec::new(),
             events,
-            wake_up,
         })
     }
 
-    pub fn watch_node(&mut self, node: &Path) -> notify::Result<()> {
-        // The name may be left over from a node that is gone.
-        let _ = self.nodes.unwatch(node);
-        self.nodes.watch(node, RecursiveMode::NonRecursive)
-    }
-
-    /// Replaces all that was watched but the nodes.
+    /// Replaces all that was watched.
     pub fn watch_folders(&mut self, folders: Vec<PathBuf>) {
         for watcher in [&mut self.contents, &mut self.approaches] {
             for watched in watcher.watched_paths().unwrap_or_default() {
@@ -101,8 +87,7 @@ impl FileWatch {
     }
 
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        while self.wake_up.read(&mut [0; 256]).is_ok_and(|length| length > 0) {}
-        self.events.try_iter().filter_map(|event| self.notice(event)).collect()
+        self.events.take().into_iter().filter_map(|event| self.notice(event)).collect()
     }
 
     fn notice(&self, event: notify::Result<notify::Event>) -> Option<Notice> {
@@ -115,17 +100,9 @@ impl FileWatch {
                 .iter()
                 .any(|target| target.starts_with(path) || path.parent() == Some(target))
         };
-        if event.paths.iter().any(is_near) {
-            return Some(Notice::Folders);
-        }
-        let happening = match event.kind {
-            EventKind::Access(AccessKind::Open(_)) => Event::Opened,
-            EventKind::Access(AccessKind::Close(mode)) => {
-                Event::Closed { could_write: mode == AccessMode::Write }
-            }
-            _ => return None,
-        };
-        Some(Notice::Node(event.paths.into_iter().next()?, happening))
+        let is_stamp = |path: &PathBuf| path.parent() == Some(Path::new(folders::SYSTEM_RUNS));
+        let path = event.paths.iter().find(|path| is_near(path))?;
+        Some(if is_stamp(path) { Notice::SystemRan } else { Notice::Folders })
     }
 }
 
@@ -140,6 +117,6 @@ fn watch(watcher: &mut INotifyWatcher, folder: &Path) {
 
 impl AsFd for FileWatch {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.wake_up.as_fd()
+        self.events.as_fd()
     }
 }

@@ -1,31 +1,37 @@
-//! The service. One loop hears of devices, files and signals, and tells each camera's worker.
+//! The service. One loop hears of devices, files and signals, and informs each camera's worker.
 //!
 //! A worker has a thread of its own, so that a camera that hangs delays no other. What it does,
 //! and when, is decided by the pure `scheduler`.
 
+mod buffers;
 mod cache;
+mod drift;
 mod files;
+mod inbox;
+mod opens;
+mod overrides;
+mod probe;
+mod runs;
 mod scheduler;
 mod sleep;
+mod values;
 mod worker;
 
-use std::collections::BTreeMap;
-use std::os::fd::AsFd;
+use std::collections::{BTreeMap, BTreeSet};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, ppoll};
 
 use self::cache::ProfileCache;
 use self::files::{FileWatch, Notice};
-use self::scheduler::Event;
 use self::sleep::SleepWatch;
-use self::worker::WorkerHandle;
+use self::worker::{Message, WorkerHandle};
 use crate::device::{Identity, discover};
-use crate::job::preset;
-use crate::job::unattended::Trigger;
+use crate::job::{Trigger, preset, stamp};
 use crate::profile::Folder;
 use crate::system::log::{self, Severity};
 use crate::system::{folders, interrupt, is_root, service};
@@ -33,20 +39,22 @@ use crate::text::Fault;
 
 /// An editor's save is several events, and only the state after the last one counts.
 const EDIT_SETTLES: Duration = Duration::from_millis(100);
+/// Between looks for new cameras, where udev's events may not arrive.
+const RESCAN: Duration = Duration::from_secs(1);
 /// For runs under way to finish after a signal.
 const GRACE: Duration = Duration::from_secs(4);
 
-/// Runs until a signal ends it.
-pub fn serve(folders: Vec<Folder>) -> Result<(), Fault> {
+/// Runs until a signal ends it. With `is_polling` it relies on neither inotify nor udev's events.
+pub fn serve(folders: Vec<Folder>, is_polling: bool) -> Result<(), Fault> {
     interrupt::hold();
-    let mut service =
-        Service::start(folders).map_err(|error| Fault::new(format!("cannot watch: {error}")))?;
+    let mut service = Service::start(folders, is_polling)
+        .map_err(|error| Fault::new(format!("cannot watch: {error}")))?;
     let _presence = service::announce();
-    // Fails only where there is no one to tell.
+    // Fails only where systemd did not start us.
     let _ = sd_notify::notify(&[sd_notify::NotifyState::Ready]);
     let ending = service.run();
     let deadline = Instant::now() + GRACE;
-    let threads: Vec<_> = service.workers.into_values().map(WorkerHandle::dismiss).collect();
+    let threads: Vec<_> = service.workers.into_values().map(|(_, worker)| worker.stop()).collect();
     while threads.iter().any(|thread| !thread.is_finished()) && Instant::now() < deadline {
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -61,12 +69,15 @@ struct Service {
     files: FileWatch,
     sleep: SleepWatch,
     cache: Arc<ProfileCache>,
-    workers: BTreeMap<PathBuf, WorkerHandle>,
+    /// By the camera's first node, with its plug id.
+    workers: BTreeMap<PathBuf, (Option<u64>, WorkerHandle)>,
     reload_at: Option<Instant>,
+    /// While polling: when to look for cameras next, and the plug ids that were there last.
+    rescan: Option<(Instant, BTreeSet<u64>)>,
 }
 
 impl Service {
-    fn start(folders: Vec<Folder>) -> Result<Self, Failure> {
+    fn start(folders: Vec<Folder>, is_polling: bool) -> Result<Self, Failure> {
         if is_root() {
             // With this there, no service has to watch the busy /run for it to appear.
             folders::create(Path::new(folders::SYSTEM_RUNS))
@@ -80,10 +91,14 @@ impl Service {
             cache: Arc::new(ProfileCache::new(folders)),
             workers: BTreeMap::new(),
             reload_at: None,
+            rescan: is_polling.then(|| (Instant::now() + RESCAN, discover::plug_ids())),
         };
         service.reload();
-        for device in discover::attached().map_err(|fault| fault.message)? {
-            service.adopt(device, Trigger::ServiceStart);
+        let is_boot = service::is_started_by_boot();
+        for camera in discover::attached().map_err(|fault| fault.message)? {
+            let is_served =
+                is_boot && stamp::is_plug_served(&camera, &service.cache.wanted(&camera));
+            service.adopt(camera, if is_served { Trigger::Plug } else { Trigger::ServiceStart });
         }
         Ok(service)
     }
@@ -96,16 +111,10 @@ impl Service {
                 self.files.as_fd(),
                 self.sleep.as_fd(),
             ];
-            let mut sources = sources.map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-            let left = self
-                .reload_at
-                .map(|at| at.saturating_duration_since(Instant::now()) + Duration::from_millis(1));
-            match poll(&mut sources, left.map_or(Ok(PollTimeout::NONE), PollTimeout::try_from)?) {
-                Ok(_) | Err(Errno::EINTR) => {}
-                Err(error) => return Err(error.into()),
-            }
+            let until =
+                self.reload_at.into_iter().chain(self.rescan.as_ref().map(|(at, _)| *at)).min();
             let [is_signalled, has_devices, has_files, has_clock] =
-                sources.map(|source| source.any() == Some(true));
+                wait_for(sources.map(Some), until)?;
             if is_signalled {
                 // Taken, so that it does not end the process a second time.
                 while self.signals.read_signal()?.is_some() {}
@@ -118,10 +127,13 @@ impl Service {
                 self.handle_files();
             }
             if has_clock && self.sleep.has_slept()? {
-                self.workers.values().for_each(|worker| worker.send(Event::Due(Trigger::Resume)));
+                self.broadcast(|| Message::Resumed);
             }
             if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
                 self.reload();
+            }
+            if let Some((_, known)) = self.rescan.take_if(|(at, _)| *at <= Instant::now()) {
+                self.rescan(&known);
             }
         }
     }
@@ -129,42 +141,60 @@ impl Service {
     fn handle_udev(&mut self) {
         for event in self.monitor.iter().collect::<Vec<_>>() {
             match (event.event_type(), event.devnode()) {
-                (udev::EventType::Add, _) => discover::camera(&event)
-                    .filter(|camera| camera.node == camera.first_node())
-                    .into_iter()
-                    .for_each(|device| self.adopt(device, Trigger::Plug)),
-                (udev::EventType::Remove, Some(node)) => drop(self.workers.remove(node)),
+                (udev::EventType::Add, _) => {
+                    discover::camera(&event).into_iter().for_each(|c| self.add(c))
+                }
+                (udev::EventType::Remove, Some(node)) => {
+                    drop(self.workers.remove(node).map(|(_, w)| w.stop()))
+                }
                 _ => {}
             }
         }
     }
 
-    fn handle_files(&mut self) {
-        for notice in self.files.take_notices() {
-            match notice {
-                Notice::Node(node, event) => {
-                    self.workers.get(&node).into_iter().for_each(|worker| worker.send(event))
-                }
-                Notice::Folders => {
-                    self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES);
-                }
+    fn add(&mut self, camera: Identity) {
+        let is_first = camera.node == camera.first_node();
+        let plug_id = discover::plug_id(&camera);
+        match self.workers.get(camera.first_node()).filter(|(known, _)| *known == plug_id) {
+            // While polling, udev and the rescan may both report one plug.
+            Some((_, worker)) if !is_first || self.rescan.is_some() => {
+                worker.send(Message::Nodes(camera.into()))
             }
+            _ if is_first => self.adopt(camera, Trigger::Plug),
+            // The event of the first node waits for the udev rule, and is still to come.
+            _ => {}
         }
     }
 
-    fn adopt(&mut self, device: Identity, trigger: Trigger) {
-        let node = device.node.clone();
-        if let Err(error) = self.files.watch_node(&node) {
-            log::write(
-                Severity::Warning,
-                format_args!("{device}: its streams will go unnoticed: {error}"),
-            );
+    fn rescan(&mut self, known: &BTreeSet<u64>) {
+        let present = discover::plug_ids();
+        let gone =
+            self.workers.extract_if(.., |_, (id, _)| !id.is_some_and(|id| present.contains(&id)));
+        gone.for_each(|(_, (_, worker))| drop(worker.stop()));
+        let cameras =
+            if present == *known { Vec::new() } else { discover::attached().unwrap_or_default() };
+        self.rescan = Some((Instant::now() + RESCAN, present));
+        cameras.into_iter().for_each(|camera| self.add(camera));
+    }
+
+    fn handle_files(&mut self) {
+        let notices = self.files.take_notices();
+        if notices.contains(&Notice::Folders) {
+            self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES);
         }
-        match WorkerHandle::start(device, Arc::clone(&self.cache), trigger) {
-            Ok(worker) => drop(self.workers.insert(node, worker)),
+        if notices.contains(&Notice::SystemRan) {
+            self.broadcast(|| Message::SystemRan);
+        }
+    }
+
+    fn adopt(&mut self, camera: Identity, trigger: Trigger) {
+        let (node, plug_id) = (camera.node.clone(), discover::plug_id(&camera));
+        self.workers.remove(&node).map(|(_, worker)| worker.stop());
+        match WorkerHandle::start(camera, Arc::clone(&self.cache), trigger, self.rescan.is_some()) {
+            Ok(worker) => drop(self.workers.insert(node, (plug_id, worker))),
             Err(error) => log::write(
                 Severity::Error,
-                format_args!("cannot look after {}: {error}", node.display()),
+                format_args!("cannot watch {}: {error}", node.display()),
             ),
         }
     }
@@ -177,6 +207,26 @@ impl Service {
         self.files.watch_folders(folders.collect());
         self.cache.reload();
         self.files.watch_link_targets(self.cache.link_targets());
-        self.workers.values().for_each(WorkerHandle::send_reload);
+        self.broadcast(|| Message::ProfilesReloaded);
     }
+
+    fn broadcast(&self, message: impl Fn() -> Message) {
+        self.workers.values().for_each(|(_, worker)| worker.send(message()));
+    }
+}
+
+/// Sleeps until one of the `sources` is readable or the time has come, and says which are.
+fn wait_for<const N: usize>(
+    sources: [Option<BorrowedFd<'_>>; N],
+    until: Option<Instant>,
+) -> nix::Result<[bool; N]> {
+    let mut polled: Vec<_> =
+        sources.iter().flatten().map(|fd| PollFd::new(*fd, PollFlags::POLLIN)).collect();
+    let timeout = until.map(|at| at.saturating_duration_since(Instant::now()).into());
+    match ppoll(&mut polled, timeout, None) {
+        Ok(_) | Err(Errno::EINTR) => {}
+        Err(error) => return Err(error),
+    }
+    let mut answers = polled.iter().map(|fd| fd.any() == Some(true));
+    Ok(sources.map(|source| source.and_then(|_| answers.next()) == Some(true)))
 }

@@ -1,61 +1,86 @@
-//! When to look at one camera, and when to write to it. Pure: time and news come from outside.
+//! When to probe one camera, and when to write to it. Pure: time and events come from outside.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use crate::job::unattended::Trigger;
+use super::drift::DriftLimiter;
+use super::overrides::OverrideLog;
+use crate::control::Id;
+use crate::job::Trigger;
 use crate::profile::Reapply;
+use crate::reconcile::Overrides;
 
-/// Between looks while another program has the camera open.
-const TICK: Duration = Duration::from_millis(100);
+/// Between probes while a stream can start: well within one frame.
+const BEFORE_STREAM: Duration = Duration::from_millis(10);
+/// The end of a stream wakes the worker by itself.
+const DURING_STREAM: Duration = Duration::from_millis(250);
+/// Another service's probe opens the node too, and has closed it again by then.
+const OPEN_SETTLES: Duration = Duration::from_millis(3);
+/// An open this soon after our own probe may be the other service's answer to it.
+const ECHO: Duration = Duration::from_millis(100);
 /// A close is announced just before it takes effect.
-const CLOSE_SETTLES: Duration = Duration::from_millis(20);
-/// Some cameras reset with their first frames, not with the command to start.
-const STREAM_SETTLES: Duration = Duration::from_millis(150);
+const CLOSE_SETTLES: Duration = Duration::from_millis(2);
 /// Where no stream can be seen, a program that keeps the node open this long counts as one.
 const LONG_OPEN: Duration = Duration::from_millis(600);
-/// This many mends within `FIGHT_SPAN` are a fight.
-const FIGHT_WRITES: usize = 6;
-const FIGHT_SPAN: Duration = Duration::from_secs(10);
-const FIRST_BACKOFF: Duration = Duration::from_secs(2);
-const LONGEST_BACKOFF: Duration = Duration::from_secs(64);
+/// After a stream start.
+const REPEATS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(5)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     Due(Trigger),
-    /// By any program, this one too.
+    /// The most that the profiles ask for; none while there are none, or no access to the node.
+    Wants(Option<Reapply>),
+    /// By another program, or by one of our own runs.
     Opened,
     /// Our own handles are read-only.
     Closed {
         could_write: bool,
     },
+    /// A control was written. Our own writes come back too, and carry the wanted value.
+    Written {
+        id: Id,
+        is_wanted: bool,
+        is_enforced: bool,
+    },
     /// The answer to `Step::Probe`.
-    Probed(NodeState),
-    /// The answer to `Step::Run`: the most that any profile asks for, and whether it wrote.
+    Probed(Usage),
+    /// The answer to `Step::Run`.
     Ran {
-        trigger: Trigger,
-        reapply: Reapply,
         has_written: bool,
+        was_locked_out: bool,
     },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NodeState {
-    /// No other program has the node open, and ours is closed again.
+pub enum Usage {
+    /// No other handle is open.
     Unused,
-    /// Our handle stays open. `has_drifted` if an enforced value was overwritten.
-    InUse { is_streaming: bool, has_drifted: bool },
-    /// The node cannot tell, as a sub-device cannot, and ours is closed again.
+    InUse {
+        streams: Streams,
+        has_record_priority: bool,
+    },
+    /// The node cannot tell, as a sub-device cannot.
     Unobservable,
 }
 
+/// Of the camera's nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Streams {
+    /// One has started since the last probe.
+    Started,
+    SomeOff,
+    AllOn,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
-    Run(Trigger),
-    Probe,
-    /// Close the handle that `Look` left open.
+    /// `is_after_writer` if a program may have changed values while no probe was open.
+    Probe {
+        is_after_writer: bool,
+    },
     CloseProbe,
-    /// Say that another program insists on its values.
+    Run(Trigger, Overrides),
+    /// Say that another program keeps changing enforced values.
     LogBackoff,
     /// Until an event comes, or at most until then.
     Wait(Option<Instant>),
@@ -63,142 +88,231 @@ pub enum Step {
 
 #[derive(Debug)]
 pub struct Scheduler {
-    reapply: Reapply,
+    /// Whether the probe stays open with no other user, since opens cannot be heard.
+    is_polling: bool,
+    reapply: Option<Reapply>,
     due: BTreeMap<Trigger, Instant>,
-    look_at: Option<Instant>,
+    repeats: Vec<Instant>,
+    running: Option<Trigger>,
+    /// Runs wait while another program's record priority would make them fail.
+    is_locked_out: bool,
+    usage: Usage,
+    in_use_since: Option<Instant>,
+    is_probe_open: bool,
+    probe_at: Option<Instant>,
+    last_probe: Option<Instant>,
     /// Opens less closes. Only a hint, since the kernel merges like events.
     opens: u32,
-    /// Whether the next look must happen even if `opens` is zero.
-    is_in_doubt: bool,
-    state: NodeState,
-    drift_writes: Vec<Instant>,
-    backoff: Option<DriftBackoff>,
+    /// Why the next probe must happen even if `opens` is zero.
+    doubt: Option<Doubt>,
+    overrides: OverrideLog,
+    drift: DriftLimiter,
 }
 
-/// Mending waits until the other program has been quiet for `pause`.
-#[derive(Clone, Copy, Debug)]
-struct DriftBackoff {
-    pause: Duration,
-    last_disturbance: Instant,
-    is_logged: bool,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Doubt {
+    /// Our own open may have merged with another program's.
+    OwnRun,
+    WriterLeft,
+    /// Nothing is known yet. A stream that an edit finds under way is no start.
+    NewProfile,
 }
 
 impl Scheduler {
-    pub fn new(trigger: Trigger, now: Instant) -> Self {
+    pub fn new(is_polling: bool) -> Self {
         Self {
-            reapply: Reapply::OnPlug,
-            due: BTreeMap::from([(trigger, now)]),
-            look_at: None,
+            is_polling,
+            reapply: None,
+            due: BTreeMap::new(),
+            repeats: Vec::new(),
+            running: None,
+            is_locked_out: false,
+            usage: Usage::Unused,
+            in_use_since: None,
+            is_probe_open: false,
+            probe_at: None,
+            last_probe: None,
             opens: 0,
-            is_in_doubt: false,
-            state: NodeState::Unused,
-            drift_writes: Vec::new(),
-            backoff: None,
+            doubt: None,
+            overrides: OverrideLog::default(),
+            drift: DriftLimiter::default(),
         }
-    }
-
-    pub fn is_in_use(&self) -> bool {
-        matches!(self.state, NodeState::InUse { .. })
     }
 
     pub fn handle(&mut self, event: Event, now: Instant) {
         match event {
             Event::Due(trigger) => self.schedule(trigger, now),
-            Event::Opened => {
-                self.opens += 1;
-                // In use, a look at once falls between one program's stream and the next one's.
-                self.look_by(
-                    now + match self.state {
-                        NodeState::InUse { .. } => Duration::ZERO,
-                        NodeState::Unused => TICK,
-                        NodeState::Unobservable => LONG_OPEN,
-                    },
-                );
-            }
-            Event::Closed { could_write } => {
-                self.opens = self.opens.saturating_sub(1);
-                if could_write {
-                    self.disturb(now);
-                }
-                if self.state == NodeState::Unobservable {
-                    self.look_at.take_if(|_| self.opens == 0);
-                } else if could_write || self.is_in_use() {
-                    self.is_in_doubt = true;
-                    self.look_by(now + CLOSE_SETTLES);
-                }
-            }
-            Event::Probed(state) => self.see(state, now),
-            Event::Ran { trigger, reapply, has_written } => {
+            Event::Wants(reapply) => {
+                let was_watching = self.is_watching();
                 self.reapply = reapply;
-                if trigger == Trigger::Drift && has_written {
-                    self.count_drift_write(now);
+                if !was_watching {
+                    let is_edit = self.due.keys().eq([&Trigger::Edit]);
+                    self.probe_in_doubt(
+                        if is_edit { Doubt::NewProfile } else { Doubt::OwnRun },
+                        now,
+                    );
                 }
-                // Our own open may have merged with another program's.
-                if self.state != NodeState::Unobservable {
-                    self.is_in_doubt = true;
-                    self.look_by(now);
+            }
+            Event::Opened => self.opened(now),
+            Event::Closed { could_write } => self.closed(could_write, now),
+            Event::Written { id, is_wanted: true, .. } => self.overrides.forget(id),
+            Event::Written { id, is_enforced, .. } => {
+                self.overrides.note(id, self.other_opens());
+                if is_enforced {
+                    self.check_drift(now);
                 }
+            }
+            Event::Probed(usage) => self.probed(usage, now),
+            Event::Ran { has_written, was_locked_out } => {
+                if self.running.take() == Some(Trigger::Drift) && has_written {
+                    self.drift.note_restore(now);
+                }
+                self.is_locked_out = was_locked_out;
+                self.probe_in_doubt(Doubt::OwnRun, now);
             }
         }
     }
 
     pub fn step(&mut self, now: Instant) -> Step {
-        if let Some(backoff) = self.backoff.as_mut().filter(|backoff| !backoff.is_logged) {
-            backoff.is_logged = true;
+        if self.drift.take_news() {
             return Step::LogBackoff;
         }
-        if self.reapply == Reapply::OnPlug {
-            self.look_at = None;
-            if self.is_in_use() {
-                self.state = NodeState::Unused;
-                return Step::CloseProbe;
-            }
+        if !self.is_watching() {
+            (self.probe_at, self.doubt) = (None, None);
+            self.end_use();
         }
-        if self.look_at.take_if(|at| *at <= now).is_some() {
-            if self.state == NodeState::Unobservable {
-                if std::mem::take(&mut self.opens) > 0 {
-                    self.schedule(Trigger::Stream, now);
-                }
-            } else if std::mem::take(&mut self.is_in_doubt) || self.opens > 0 || self.is_in_use() {
-                return Step::Probe;
-            }
+        let keeps_probe = matches!(self.usage, Usage::InUse { .. })
+            || (self.is_polling && self.is_watching() && self.usage == Usage::Unused);
+        if !keeps_probe && std::mem::take(&mut self.is_probe_open) {
+            return Step::CloseProbe;
         }
-        match self.due.iter().find(|(_, at)| **at <= now).map(|(trigger, _)| *trigger) {
-            Some(trigger) => {
-                // A run that writes everything does the work of the others that are due.
-                self.due.retain(|other, at| {
-                    *other != trigger && (trigger >= Trigger::Stream || *at > now)
-                });
-                Step::Run(trigger)
+        // A new probe would take the handle of our own run for a user.
+        let probe_at = self.probe_at.filter(|_| self.running.is_none() || self.is_probe_open);
+        if probe_at.is_some_and(|at| at <= now) {
+            return self.probe(now).unwrap_or_else(|| self.step(now));
+        }
+        if self.running.is_some() || self.is_locked_out {
+            return Step::Wait(probe_at);
+        }
+        if self.repeats.extract_if(.., |at| *at <= now).count() > 0 {
+            self.schedule(Trigger::Repeat, now);
+        }
+        match self.due.iter().find(|(_, at)| **at <= now) {
+            Some((&trigger, _)) => self.start(trigger, now),
+            None => {
+                Step::Wait(self.due.values().chain(&self.repeats).copied().chain(probe_at).min())
             }
-            None => Step::Wait(self.due.values().copied().chain(self.look_at).min()),
         }
     }
 
-    fn see(&mut self, state: NodeState, now: Instant) {
-        let before = std::mem::replace(&mut self.state, state);
-        let was_streaming = matches!(before, NodeState::InUse { is_streaming: true, .. });
-        match (before, state) {
-            (_, NodeState::InUse { is_streaming, has_drifted }) => {
-                if is_streaming && !was_streaming {
-                    self.schedule(Trigger::Stream, now + STREAM_SETTLES);
-                }
-                // What was written before our handle was open sent it no event.
-                if has_drifted || before == NodeState::Unused {
-                    self.disturb(now);
-                }
-                self.look_by(now + TICK);
+    fn is_watching(&self) -> bool {
+        self.reapply.is_some_and(|reapply| reapply > Reapply::OnPlug || self.is_locked_out)
+    }
+
+    fn other_opens(&self) -> u32 {
+        self.opens.saturating_sub(self.running.is_some().into()).max(1)
+    }
+
+    fn opened(&mut self, now: Instant) {
+        self.opens += 1;
+        let delay = match self.usage {
+            Usage::Unobservable => LONG_OPEN,
+            Usage::Unused if self.last_probe.is_some_and(|at| now - at < ECHO) => OPEN_SETTLES,
+            _ => Duration::ZERO,
+        };
+        self.probe_by(now + delay);
+    }
+
+    fn closed(&mut self, could_write: bool, now: Instant) {
+        self.opens = self.opens.saturating_sub(1);
+        // A read-only close may be that of our own run, whose open the kernel merged with another.
+        let left = if could_write { self.opens } else { self.other_opens() };
+        self.overrides.note_close(left, could_write);
+        if could_write && self.reapply == Some(Reapply::Always) {
+            self.check_drift(now);
+        }
+        if self.usage == Usage::Unobservable {
+            self.probe_at.take_if(|_| self.opens == 0);
+        } else if could_write {
+            self.probe_in_doubt(Doubt::WriterLeft, now + CLOSE_SETTLES);
+        }
+    }
+
+    /// None if there is no need for one after all.
+    fn probe(&mut self, now: Instant) -> Option<Step> {
+        self.probe_at = None;
+        if self.usage == Usage::Unobservable {
+            if std::mem::take(&mut self.opens) > 0 {
+                self.schedule(Trigger::LongOpen, now);
             }
-            (NodeState::InUse { .. }, _) => {
-                // The close of our own handle is still to be heard.
-                self.opens = 1;
-                self.look_by(now + TICK);
-                if let Some(backoff) = &mut self.backoff {
-                    backoff.pause = FIRST_BACKOFF;
-                }
-                self.disturb(now);
+            return None;
+        }
+        let is_needed = self.is_probe_open || self.opens > 0 || self.doubt.is_some();
+        is_needed.then(|| Step::Probe { is_after_writer: self.doubt == Some(Doubt::WriterLeft) })
+    }
+
+    fn probed(&mut self, usage: Usage, now: Instant) {
+        let doubt = self.doubt.take();
+        match usage {
+            Usage::InUse { .. } => _ = self.in_use_since.get_or_insert(now),
+            _ if self.in_use_since.take().is_some_and(|since| now - since > LONG_OPEN) => {
+                self.drift.note_departure();
+                self.due.entry(Trigger::Drift).and_modify(|due| *due = now.min(*due));
             }
-            _ => self.opens = 0,
+            _ => {}
+        }
+        (self.usage, self.is_probe_open, self.last_probe) = (usage, true, Some(now));
+        self.probe_at = None;
+        let Usage::InUse { streams, has_record_priority } = usage else {
+            self.end_use();
+            self.release(now);
+            self.probe_at =
+                (self.is_polling && usage == Usage::Unused).then(|| now + BEFORE_STREAM);
+            return;
+        };
+        self.opens = self.opens.max(1);
+        if !has_record_priority {
+            self.release(now);
+        }
+        if streams == Streams::Started
+            && doubt != Some(Doubt::NewProfile)
+            && self.reapply > Some(Reapply::OnPlug)
+        {
+            self.schedule(Trigger::Stream, now);
+            self.due.remove(&Trigger::Repeat);
+            self.repeats = REPEATS.map(|delay| now + delay).into();
+            self.overrides.note_stream_start();
+        }
+        self.probe_by(now + if streams == Streams::AllOn { DURING_STREAM } else { BEFORE_STREAM });
+    }
+
+    fn end_use(&mut self) {
+        if matches!(self.usage, Usage::InUse { .. }) {
+            self.usage = Usage::Unused;
+        }
+        self.opens = 0;
+        self.repeats.clear();
+        self.due.remove(&Trigger::Repeat);
+        self.overrides = OverrideLog::default();
+    }
+
+    fn release(&mut self, now: Instant) {
+        if std::mem::take(&mut self.is_locked_out) {
+            self.schedule(Trigger::PriorityReleased, now);
+        }
+    }
+
+    fn start(&mut self, trigger: Trigger, now: Instant) -> Step {
+        self.due
+            .retain(|other, at| *other != trigger && (*at > now || !trigger.writes_everything()));
+        self.running = Some(trigger);
+        Step::Run(trigger, self.overrides.for_run(trigger == Trigger::Repeat))
+    }
+
+    fn check_drift(&mut self, now: Instant) {
+        match self.drift.note_change(now) {
+            Some(quiet_until) => drop(self.due.insert(Trigger::Drift, quiet_until)),
+            None => self.schedule(Trigger::Drift, now + BEFORE_STREAM),
         }
     }
 
@@ -206,39 +320,15 @@ impl Scheduler {
         self.due.entry(trigger).and_modify(|due| *due = at.min(*due)).or_insert(at);
     }
 
-    fn look_by(&mut self, at: Instant) {
-        self.look_at = Some(self.look_at.map_or(at, |earlier| earlier.min(at)));
-    }
-
-    /// Another program may have changed something.
-    fn disturb(&mut self, now: Instant) {
-        if self.reapply != Reapply::Always {
-            return;
-        }
-        self.backoff.take_if(|backoff| now - backoff.last_disturbance > backoff.pause + FIGHT_SPAN);
-        match &mut self.backoff {
-            Some(backoff) => {
-                backoff.last_disturbance = now;
-                self.due.insert(Trigger::Drift, now + backoff.pause);
-            }
-            None => self.schedule(Trigger::Drift, now + CLOSE_SETTLES),
+    fn probe_in_doubt(&mut self, doubt: Doubt, at: Instant) {
+        if self.usage != Usage::Unobservable {
+            self.doubt = self.doubt.max(Some(doubt));
+            self.probe_by(at);
         }
     }
 
-    fn count_drift_write(&mut self, now: Instant) {
-        self.drift_writes.retain(|mend| now - *mend < FIGHT_SPAN);
-        self.drift_writes.push(now);
-        match &mut self.backoff {
-            Some(backoff) => backoff.pause = (backoff.pause * 2).min(LONGEST_BACKOFF),
-            None if self.drift_writes.len() >= FIGHT_WRITES => {
-                self.backoff = Some(DriftBackoff {
-                    pause: FIRST_BACKOFF,
-                    last_disturbance: now,
-                    is_logged: false,
-                });
-            }
-            None => {}
-        }
+    fn probe_by(&mut self, at: Instant) {
+        self.probe_at = Some(self.probe_at.map_or(at, |earlier| earlier.min(at)));
     }
 }
 

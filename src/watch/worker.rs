@@ -1,29 +1,39 @@
-//! Looks after one camera: does what its `Scheduler` decides, and tells it what came of that.
+//! The thread of one camera: it does what its `Scheduler` decides, and reports back to it.
+//!
+//! Each run has a further thread, so that a stream that restarts during a run is still seen.
 
-use std::fs;
-use std::os::unix::fs::MetadataExt;
+use std::os::fd::AsFd;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::thread::{self, JoinHandle};
+use std::time::Instant;
 
 use super::cache::ProfileCache;
-use super::scheduler::{Event, NodeState, Scheduler, Step};
-use crate::control::State;
-use crate::device::Identity;
-use crate::job::CameraProfiles;
-use crate::job::unattended::{self, Trigger};
-use crate::profile::Reapply;
+use super::inbox::{Inbox, Sender};
+use super::opens::OpenWatch;
+use super::probe::Probe;
+use super::runs::{Finished, RunLog, start_run};
+use super::scheduler::{Event, Scheduler, Step, Usage};
+use super::values::KnownValues;
+use super::wait_for;
+use crate::control::Id;
+use crate::device::{Error, Identity};
+use crate::job::{CameraProfiles, Trigger, stamp};
 use crate::system::is_root;
 use crate::system::log::{self, Severity};
-use crate::v4l2::Node;
 
-enum Message {
-    Event(Event),
-    Reloaded,
+/// Its buffers and its count of users belong to the programs on either side of it.
+const LOOPBACK_DRIVER: &str = "v4l2 loopback";
+
+pub enum Message {
+    Resumed,
+    ProfilesReloaded,
+    SystemRan,
+    /// A further node of the camera has appeared.
+    Nodes(Box<Identity>),
+    Finished(Box<Finished>),
+    Stop,
 }
 
-/// The thread ends when this is dropped, after the run that it may be in.
 pub struct WorkerHandle {
     sender: Sender<Message>,
     thread: JoinHandle<()>,
@@ -31,173 +41,270 @@ pub struct WorkerHandle {
 
 impl WorkerHandle {
     pub fn start(
-        device: Identity,
+        camera: Identity,
         cache: Arc<ProfileCache>,
         trigger: Trigger,
+        is_polling: bool,
     ) -> std::io::Result<Self> {
-        let (sender, inbox) = channel();
-        let thread = std::thread::Builder::new().spawn(move || {
-            let scheduler = Scheduler::new(trigger, Instant::now());
-            let (wanted, enforced, probe) = Default::default();
-            CameraWorker {
-                stamp: stamp(&device),
-                device,
+        let inbox = Inbox::new()?;
+        let sender = inbox.sender();
+        let thread = thread::Builder::new().spawn(move || {
+            let mut worker = CameraWorker {
+                stamp: stamp::version(&camera),
+                profiles: cache.wanted(&camera),
+                scheduler: Scheduler::new(is_polling),
+                has_access: true,
+                camera,
                 cache,
-                scheduler,
-                wanted,
-                enforced,
-                probe,
-            }
-            .serve(&inbox);
+                inbox,
+                opens: None,
+                probe: None,
+                run: None,
+                values: KnownValues::default(),
+                log: RunLog::default(),
+            };
+            worker.serve(trigger);
         })?;
         Ok(Self { sender, thread })
     }
 
-    pub fn send(&self, event: Event) {
-        // A worker that has ended needs no news.
-        let _ = self.sender.send(Message::Event(event));
+    pub fn send(&self, message: Message) {
+        self.sender.send(message);
     }
 
-    pub fn send_reload(&self) {
-        let _ = self.sender.send(Message::Reloaded);
-    }
-
-    pub fn dismiss(self) -> JoinHandle<()> {
+    /// The thread ends after the run that it may be in.
+    pub fn stop(self) -> JoinHandle<()> {
+        self.send(Message::Stop);
         self.thread
     }
 }
 
-/// Changes with each of the system's runs on `device`, which only a user's service follows.
-fn stamp(device: &Identity) -> Option<(u64, i64, i64)> {
-    let file = fs::metadata(unattended::stamp(device)).ok().filter(|_| !is_root())?;
-    Some((file.ino(), file.mtime(), file.mtime_nsec()))
-}
-
 struct CameraWorker {
-    device: Identity,
+    camera: Identity,
     cache: Arc<ProfileCache>,
+    inbox: Inbox<Message>,
     scheduler: Scheduler,
-    /// As of the last run that went by all of it.
-    wanted: CameraProfiles,
-    /// The values under `always`, which another program's writes are compared with.
-    enforced: State,
-    stamp: Option<(u64, i64, i64)>,
-    /// Open only while another program has the node open too.
-    probe: Option<Node>,
+    profiles: CameraProfiles,
+    stamp: Option<stamp::Version>,
+    /// Only while there are profiles, since a user may have few inotify instances.
+    opens: Option<OpenWatch>,
+    has_access: bool,
+    probe: Option<Probe>,
+    run: Option<JoinHandle<()>>,
+    values: KnownValues,
+    log: RunLog,
 }
 
 impl CameraWorker {
-    fn serve(&mut self, inbox: &Receiver<Message>) {
-        let mut timeout = Some(Duration::ZERO);
+    fn serve(&mut self, trigger: Trigger) {
+        let is_served =
+            trigger == Trigger::Plug && stamp::is_plug_served(&self.camera, &self.profiles);
+        self.handle([Event::Due(if is_served { Trigger::AfterRule } else { trigger })]);
+        self.watch_opens();
         loop {
-            let message = match timeout {
-                Some(timeout) => inbox.recv_timeout(timeout),
-                None => inbox.recv().map_err(RecvTimeoutError::from),
-            };
-            timeout = Some(Duration::ZERO);
-            match message {
-                Ok(Message::Event(event)) => self.scheduler.handle(event, Instant::now()),
-                Ok(Message::Reloaded) => self.compare_with_cache(),
-                Err(RecvTimeoutError::Disconnected) => return,
-                Err(RecvTimeoutError::Timeout) => timeout = self.take_step(),
-            }
-        }
-    }
-
-    /// How long there is nothing to do.
-    fn take_step(&mut self) -> Option<Duration> {
-        match self.scheduler.step(Instant::now()) {
-            Step::Wait(until) => {
-                return until.map(|until| until.saturating_duration_since(Instant::now()));
-            }
-            Step::Run(trigger) => self.run(trigger),
-            Step::Probe => {
-                let state = self.look();
-                self.scheduler.handle(Event::Probed(state), Instant::now());
-            }
-            Step::CloseProbe => self.probe = None,
-            Step::LogBackoff => log::write(
-                Severity::Warning,
-                format_args!(
-                    "{}: another program keeps changing its controls; backing off until that stops",
-                    self.device
-                ),
-            ),
-        }
-        Some(Duration::ZERO)
-    }
-
-    fn compare_with_cache(&mut self) {
-        let stamp = stamp(&self.device);
-        if std::mem::replace(&mut self.stamp, stamp) != stamp {
-            self.scheduler.handle(Event::Due(Trigger::SystemRun), Instant::now());
-        } else if self.cache.wanted(&self.device) != self.wanted {
-            self.scheduler.handle(Event::Due(Trigger::Edit), Instant::now());
-        }
-    }
-
-    fn run(&mut self, trigger: Trigger) {
-        let wanted = self.cache.wanted(&self.device);
-        let (mut reapply, mut has_written) = (Reapply::OnPlug, false);
-        if !wanted.is_empty() {
-            let run = unattended::run(
-                &self.device,
-                &wanted,
-                trigger,
-                self.scheduler.is_in_use(),
-                &self.cache.last_valid(&self.device),
-            );
-            let items = &run.report.items;
-            has_written = items.iter().any(|item| item.is_touched);
-            let enforced =
-                items.iter().filter(|item| item.setting.policy.reapply == Reapply::Always);
-            self.enforced =
-                enforced.filter_map(|item| Some((item.control.id, item.wanted.clone()?))).collect();
-            let profiles = wanted.selection.profiles.iter().chain(&run.selection.profiles);
-            let asked = profiles
-                .flat_map(|profile| profile.all_settings())
-                .map(|setting| setting.policy.reapply);
-            reapply = asked.max().unwrap_or(reapply);
-            self.cache.note_valid(&self.device, items);
-            self.subscribe();
-        }
-        if !matches!(trigger, Trigger::Stream | Trigger::Drift) {
-            self.wanted = wanted;
-        }
-        self.scheduler.handle(Event::Ran { trigger, reapply, has_written }, Instant::now());
-    }
-
-    fn look(&mut self) -> NodeState {
-        let is_new = self.probe.is_none();
-        let Some(node) = self.probe.take().or_else(|| Node::open_quietly(&self.device.node).ok())
-        else {
-            return NodeState::Unused;
-        };
-        let is_streaming = node.is_streaming() == Some(true);
-        match node.has_other_users() {
-            Ok(true) => {
-                // Our own writes come back as events too, and carry the wanted value.
-                let is_foreign = |(id, number): &_| {
-                    self.enforced.get(id).is_some_and(|wanted| wanted.as_int() != Some(*number))
-                };
-                let has_drifted =
-                    !self.enforced.is_empty() && node.take_changes().iter().any(is_foreign);
-                self.probe = Some(node);
-                if is_new {
-                    self.subscribe();
+            match self.scheduler.step(Instant::now()) {
+                Step::Probe { is_after_writer } => self.probe(is_after_writer),
+                Step::CloseProbe => self.close_probe(),
+                Step::Run(trigger, overrides) => {
+                    let start = || {
+                        start_run(
+                            &self.camera,
+                            &self.cache,
+                            trigger,
+                            overrides,
+                            self.inbox.sender(),
+                        )
+                    };
+                    self.run = self.has_access.then(start).flatten();
+                    let skipped = Event::Ran { has_written: false, was_locked_out: false };
+                    self.handle(self.run.is_none().then_some(skipped));
                 }
-                NodeState::InUse { is_streaming, has_drifted }
+                Step::LogBackoff => self.warn(
+                    "another program keeps changing its controls; backing off until that stops",
+                ),
+                Step::Wait(until) if self.wait(until) => {}
+                Step::Wait(_) => break,
             }
-            Err(error) if error.is(nix::errno::Errno::ENOTTY) => NodeState::Unobservable,
-            _ => NodeState::Unused,
+        }
+        // An open node would make the camera come back under another number.
+        self.probe = None;
+        self.run.take().map(JoinHandle::join);
+    }
+
+    /// False when the worker is to end.
+    fn wait(&mut self, until: Option<Instant>) -> bool {
+        let (opens, probe) =
+            (self.opens.as_ref().map(AsFd::as_fd), self.probe.as_ref().map(AsFd::as_fd));
+        let Ok([has_messages, has_opens, has_activity]) =
+            wait_for([Some(self.inbox.as_fd()), opens, probe], until)
+        else {
+            return false;
+        };
+        let messages = if has_messages { self.inbox.take() } else { Vec::new() };
+        // A run's own close and writes come before the news of its end.
+        if has_messages || has_opens || has_activity {
+            let events = self.opens.as_mut().map(OpenWatch::take_events).unwrap_or_default();
+            self.handle_opens(events);
+            self.check_access();
+        }
+        messages.into_iter().all(|message| self.receive(message))
+    }
+
+    /// Writes are taken to lie between the last open and the closes that follow it.
+    fn handle_opens(&mut self, mut events: Vec<Event>) {
+        let after_last_open =
+            events.iter().rposition(|event| *event == Event::Opened).map_or(0, |at| at + 1);
+        let closes = events.split_off(after_last_open);
+        self.handle(events);
+        if self.probe.is_some() {
+            self.poll_probe();
+        }
+        self.handle(closes);
+    }
+
+    fn receive(&mut self, message: Message) -> bool {
+        match message {
+            Message::Stop => return false,
+            Message::Resumed => self.handle([Event::Due(Trigger::Resume)]),
+            Message::SystemRan => self.follow_system_run(),
+            Message::ProfilesReloaded => {
+                self.follow_system_run();
+                let profiles = self.cache.wanted(&self.camera);
+                if profiles != self.profiles {
+                    self.profiles = profiles;
+                    self.handle([Event::Due(Trigger::Edit)]);
+                    self.watch_opens();
+                }
+            }
+            Message::Nodes(camera) if camera.nodes() != self.camera.nodes() => {
+                self.close_probe();
+                (self.camera.shared_nodes, self.opens) = (camera.shared_nodes, None);
+                self.handle([Event::Wants(None)]);
+                self.watch_opens();
+            }
+            Message::Nodes(_) => {}
+            Message::Finished(finished) => self.finish(*finished),
+        }
+        true
+    }
+
+    fn follow_system_run(&mut self) {
+        let stamp = stamp::version(&self.camera);
+        if !is_root() && std::mem::replace(&mut self.stamp, stamp) != stamp {
+            self.handle([Event::Due(Trigger::SystemRun)]);
         }
     }
 
-    fn subscribe(&self) {
-        let Some(node) = &self.probe else { return };
-        for id in self.enforced.keys().filter(|id| id.is_v4l2()) {
-            // Where a driver has no events, the close of the other program still brings a check.
-            let _ = node.subscribe(*id);
+    fn finish(&mut self, Finished { trigger, profiles, run }: Finished) {
+        self.run.take().map(JoinHandle::join);
+        let report = &run.report;
+        self.values
+            .learn(&report.items, trigger.covers_everything() && report.overridden.is_empty());
+        self.probe.iter().for_each(|probe| probe.subscribe(self.values.ids()));
+        // A change of the host's name brings other profiles with no edit.
+        if trigger.covers_everything() && profiles != self.profiles {
+            self.profiles = profiles;
+            self.watch_opens();
         }
+        let (has_written, was_locked_out) =
+            (report.has_written(), report.ended_by == Some(Error::RecordPriority));
+        self.log.write(run, trigger);
+        self.handle([Event::Ran { has_written, was_locked_out }]);
+    }
+
+    fn watch_opens(&mut self) {
+        if self.profiles.is_empty() {
+            self.opens = None;
+        } else if self.opens.is_none() {
+            let warn =
+                |error: &_| self.warn(format_args!("its streams will go unnoticed: {error}"));
+            self.opens = OpenWatch::new(self.camera.nodes()).inspect_err(warn).ok();
+        }
+        self.check_access();
+        self.handle([Event::Wants(self.profiles.reapply().filter(|_| self.has_access))]);
+    }
+
+    fn check_access(&mut self) {
+        let has_access = self.opens.as_ref().map_or(self.has_access, OpenWatch::has_access);
+        if std::mem::replace(&mut self.has_access, has_access) == has_access {
+            return;
+        }
+        if has_access {
+            self.handle([Event::Due(Trigger::Access)]);
+        } else {
+            log::write(
+                Severity::Info,
+                format_args!("{}: no permission to open it; waiting for access", self.camera),
+            );
+        }
+        self.handle([Event::Wants(self.profiles.reapply().filter(|_| has_access))]);
+    }
+
+    fn probe(&mut self, is_after_writer: bool) {
+        if self.camera.driver == LOOPBACK_DRIVER {
+            return self.handle([Event::Probed(Usage::Unobservable)]);
+        }
+        if self.probe.is_some() {
+            return self.poll_probe();
+        }
+        let Ok(mut probe) = Probe::open(&self.camera) else {
+            // Whatever was opened before the failure is closed again.
+            self.opens.as_mut().map(OpenWatch::take_events);
+            return self.handle([Event::Probed(Usage::Unused)]);
+        };
+        probe.subscribe(self.values.ids());
+        let is_after_writer = self.take_own(Event::Opened, probe.handle_count()) || is_after_writer;
+        let polled = probe.poll();
+        // What was written before the probe was open sent it no event. If a writer has come and
+        // gone, it is not the present program's doing, and the close has brought its own check.
+        if is_after_writer || matches!(polled, Ok((Usage::InUse { .. }, _))) {
+            let news = self.values.compare(probe.read(&self.values.worth_reading()));
+            self.handle(news.into_iter().filter(|_| !is_after_writer));
+        }
+        self.probe = Some(probe);
+        self.handle_polled(polled);
+    }
+
+    fn poll_probe(&mut self) {
+        if let Some(polled) = self.probe.as_mut().map(Probe::poll) {
+            self.handle_polled(polled);
+        }
+    }
+
+    fn handle_polled(&mut self, polled: Result<(Usage, Vec<(Id, i64)>), Error>) {
+        let (usage, written) = polled.unwrap_or_else(|_| {
+            self.close_probe();
+            (Usage::Unused, Vec::new())
+        });
+        let is_running = self.run.is_some();
+        let events: Vec<_> = written
+            .into_iter()
+            .filter_map(|(id, number)| self.values.note_event(id, number, is_running))
+            .collect();
+        self.handle(events.into_iter().chain([Event::Probed(usage)]));
+    }
+
+    fn close_probe(&mut self) {
+        if let Some(handles) = self.probe.take().map(|probe| probe.handle_count()) {
+            self.take_own(Event::Closed { could_write: false }, handles);
+        }
+    }
+
+    /// Keeps the probe's own opens or closes from the scheduler, and passes on the others.
+    /// Says whether a program that could write has closed the node.
+    fn take_own(&mut self, own: Event, count: usize) -> bool {
+        let others = self.opens.as_mut().map(|opens| opens.take_events_of_others(own, count));
+        let others = others.unwrap_or_default();
+        let has_writer_left = others.contains(&Event::Closed { could_write: true });
+        self.handle(others);
+        has_writer_left
+    }
+
+    fn handle(&mut self, events: impl IntoIterator<Item = Event>) {
+        events.into_iter().for_each(|event| self.scheduler.handle(event, Instant::now()));
+    }
+
+    fn warn(&self, message: impl std::fmt::Display) {
+        log::write(Severity::Warning, format_args!("{}: {message}", self.camera));
     }
 }

@@ -3,9 +3,10 @@
 fn main() {
     println!("cargo::rerun-if-changed=c");
     let folder = std::env::var("OUT_DIR").expect("set by cargo");
-    let programs: [(&str, &[&str]); 3] = [
+    let programs: [(&str, &[&str]); 4] = [
         ("old-driver.so", &["-shared", "-fPIC", "c/old-driver.c"]),
         ("slept.so", &["-shared", "-fPIC", "c/slept.c"]),
+        ("client", &["c/client.c"]),
         ("floor", &["c/floor.c"]),
     ];
     for (name, arguments) in programs {

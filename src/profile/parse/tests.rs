@@ -144,3 +144,16 @@ fn a_bad_entry_costs_only_itself_unless_it_puts_the_match_in_doubt() {
         assert!(!lenient(doubtful).unwrap_err().0.is_empty(), "{doubtful}");
     }
 }
+
+#[test]
+fn insist_takes_a_switch_or_names_that_can_be_meant() {
+    let parse = |value: &str| {
+        let text = format!("insist = {value}\n[controls]\ngain = 1\nknob = 1\nzoom_absolute = 1");
+        let marks = |profile: Profile| profile.settings.iter().map(|s| s.policy.insist).collect();
+        Profile::parse(&Source::new("p.toml", text)).map(marks).map_err(|faults| faults.to_string())
+    };
+    assert_eq!(parse("'Yes'"), Ok(vec![true, true, false]));
+    assert_eq!(parse("['Knob', 'zoom_absolute', 'hue']"), Ok(vec![false, true, true]));
+    assert!(parse("['gian']").unwrap_err().contains("p.toml:1: insist names gian"));
+    assert!(parse("[3.5]").unwrap_err().contains("insist cannot be 3.5"));
+}

@@ -114,16 +114,21 @@ impl Decision {
 }
 
 fn steps(decisions: &[Decision], observed: &Observed, options: Options) -> Vec<Step> {
-    let writes: Vec<_> = decisions
-        .iter()
-        .filter(|decision| matches!(decision.action, Action::Write(_)))
-        .filter_map(|decision| decision.write(observed))
-        .map(|write| Write { stops_if_refused: !options.keep_going && !write.is_held(), ..write })
-        .collect();
-    writes
-        .chunk_by(|a, b| Stage::of(&a.control) == Stage::of(&b.control))
-        .map(|writes| Step::new(Stage::of(&writes[0].control), writes.to_vec()))
-        .collect()
+    let stages = decisions.chunk_by(|a, b| Stage::of(&a.control) == Stage::of(&b.control));
+    let steps = stages.map(|decisions| {
+        let mut step = Step::new(Stage::of(&decisions[0].control), Vec::new());
+        for decision in decisions.iter().filter(|decision| decision.is_due()) {
+            let Some(write) = decision.write(observed) else { continue };
+            let insists = decision.setting.policy.insist
+                || (options.insist && decision.setting.key.is_safe_to_vary());
+            let neighbour = write.control.neighbour(&write.value).filter(|_| insists);
+            step.preparation.extend(neighbour.map(|value| Write { value, ..write.clone() }));
+            let stops_if_refused = !options.keep_going && !write.is_held();
+            step.writes.push(Write { stops_if_refused, ..write });
+        }
+        step
+    });
+    steps.filter(|step| !step.writes.is_empty()).collect()
 }
 
 /// A reset turns automatic modes on, after which their manual values could not be reset.

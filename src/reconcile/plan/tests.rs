@@ -22,7 +22,7 @@ impl Case {
     fn new(mut camera: Camera, text: &str, options: Options) -> Self {
         let settings = profile(text).settings;
         let catalog = Catalog::query(&mut camera, &settings).unwrap();
-        let desired = resolve(&settings, &catalog, options);
+        let desired = resolve(&settings, &catalog, &Default::default(), options);
         let before = observe(&mut camera, catalog, &desired, options).unwrap();
         Self { desired, observed: before.clone(), before, results: Results::default(), options }
     }
@@ -128,4 +128,22 @@ fn a_gain_that_automatic_exposure_refuses_is_written_under_the_manual_mode() {
     assert_eq!((plan.is_aborted, plan.steps), (false, vec![]));
 
     assert!(webcam("gain = 5").step("gain").plan().is_aborted, "the mode is not ours to touch");
+}
+
+#[test]
+fn insist_goes_by_a_neighbour_and_moves_no_motor_that_is_not_named() {
+    let controls = "[controls]\nauto_exposure = 1\ngain = 255\npan_absolute = 0\nbrightness = 5";
+    let plan = |insist: &str| {
+        let text = format!("insist = {insist}\n{controls}");
+        spelt(&Case::new(Camera::webcam(), &text, Options::default()).plan().steps)
+    };
+    let values = "brightness=5 gain=255 pan_absolute=0";
+    assert_eq!(
+        plan("true"),
+        ["[auto_exposure=3] auto_exposure=1".into(), format!("[brightness=6] [gain=254] {values}")]
+    );
+    assert_eq!(
+        plan("['Pan, Absolute']"),
+        ["auto_exposure=1".into(), format!("[pan_absolute=3600] {values}")]
+    );
 }

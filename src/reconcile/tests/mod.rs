@@ -4,11 +4,11 @@ mod faults;
 mod properties;
 
 use super::*;
-use crate::control::{Control, Flags, Id, Kind, Range, Value};
+use crate::control::{Control, Flags, Id, Kind, Range, Value, names};
 use crate::testing::{Camera, profile};
 
 fn options() -> Options {
-    Options { motor_time: Duration::ZERO, ..Options::default() }
+    Options { motor_time: Some(Duration::ZERO), ..Options::default() }
 }
 
 fn apply(camera: &mut Camera, controls: &str) -> Report {
@@ -154,4 +154,27 @@ fn in_a_run_that_keeps_going_an_overridden_value_stands_in_for_a_bad_one() {
     let report = reconcile(&mut camera, &settings, Options { keep_going: true, ..options() });
     assert_eq!(errors(&report), ["later.toml:2: gain cannot be 999 (it takes 0 to 255)"]);
     assert_eq!((camera.value("gain"), camera.value("brightness")), (7, 1));
+}
+
+#[test]
+fn a_saved_default_gives_way_to_a_program_and_every_value_to_a_person() {
+    let controls =
+        "[controls]\nbrightness = 128\ngain = 5\nauto_exposure = 1\nexposure_absolute = 9";
+    let written = |reapply: &str, overrides: Overrides| {
+        let (mut camera, options) =
+            (Camera::webcam(), Options { writes: Writes::All, ..options() });
+        let settings = profile(&format!("reapply = '{reapply}'\n{controls}")).settings;
+        assert_eq!(errors(&reconcile_around(&mut camera, &settings, &overrides, options)), [""; 0]);
+        camera.writes.concat().join(" ")
+    };
+    let ids = |names: &[&str]| names.iter().filter_map(|name| names::known_id(name)).collect();
+    let by_program =
+        || Overrides { by_program: ids(&["brightness", "gain"]), ..Default::default() };
+    assert_eq!(written("on-stream", by_program()), "auto_exposure gain exposure_time_absolute");
+    assert_eq!(
+        written("always", by_program()),
+        "auto_exposure brightness gain exposure_time_absolute"
+    );
+    let tuned = Overrides { tuned: ids(&["gain", "auto_exposure"]), ..Default::default() };
+    assert_eq!(written("on-stream", tuned), "brightness");
 }

@@ -14,4 +14,3 @@ mod topology;
 mod vendor;
 mod video;
 mod vivid;
-mod watch;

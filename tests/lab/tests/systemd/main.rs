@@ -50,6 +50,9 @@ fn a_camera_attached_at_boot_gets_its_profile() {
     await_value(&camera, "gain", 77);
     await_journal("(/dev/video0): plug: wrote 1 control");
     exits(0, "systemctl is-active v4l2-profile");
+    give_it_time();
+    let writes = camera.log().iter().filter(|line| line.starts_with("SET_CUR gain")).count();
+    assert_eq!(writes, 1, "{}", journal().0);
     exits(0, "systemd-analyze security --threshold=20 v4l2-profile");
 }
 
@@ -84,7 +87,9 @@ fn c_a_users_values_land_last_unless_the_system_says_always() {
     alice("systemctl --user is-active v4l2-profile");
     let camera = forgetful().plug(0);
     alice("v4l2-profile set gain=9");
-    alice("v4l2-profile save --changed").says(MINE).omits("warning");
+    alice("systemctl --user stop v4l2-profile");
+    alice("v4l2-profile save --changed").says(MINE).says("started your").omits("warning");
+    alice("systemctl --user is-active v4l2-profile");
     let settles_at = |gain| {
         await_value(&camera, "gain", gain);
         give_it_time();

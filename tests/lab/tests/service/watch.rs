@@ -1,43 +1,10 @@
-//! The service, run by hand. The tests under systemd have its units.
+//! Policies, edits, resumes and unplugs.
 
 use crate::support::*;
-
-/// A camera that forgets at every stream start, and that uvcvideo does not mend itself.
-fn forgetful() -> Model {
-    Model::named("c922").set("stream_resets", vec!["gain", "auto_exposure", "exposure"])
-}
-
-fn install(reapply: &str, gain: i64) {
-    write(
-        "profiles/new",
-        &format!(
-            "reapply = '{reapply}'\n{UVC}[controls]\ngain = {gain}\nauto_exposure = 1\nexposure_absolute = 99\n"
-        ),
-    );
-    std::fs::rename("profiles/new", "profiles/p.toml").unwrap();
-}
-
-fn watch() -> Background {
-    Background::start("v4l2-profile watch --profile-dir profiles", "log")
-}
-
-#[track_caller]
-fn await_log(part: &str, times: usize) {
-    wait_until(&format!("{part:?} to be logged {times} times"), || {
-        read("log").matches(part).count() >= times
-    });
-}
-
-#[track_caller]
-fn assert_comes_to_rest(service: &Background) {
-    give_it_time();
-    let before = activity(service.0.id());
-    give_it_time();
-    assert_eq!((0, before.1), activity(service.0.id()), "open nodes and wake-ups");
-}
+use crate::*;
 
 #[test]
-fn on_stream_mends_each_start_leaves_tuning_alone_and_then_rests() {
+fn on_stream_serves_each_start_leaves_tuning_alone_and_then_rests() {
     let camera = fresh(forgetful());
     install("on-stream", 50);
     let mut service = watch();
@@ -64,7 +31,7 @@ fn on_stream_mends_each_start_leaves_tuning_alone_and_then_rests() {
 }
 
 #[test]
-fn always_mends_what_others_change_and_backs_off_from_one_that_insists() {
+fn always_restores_what_others_change_and_backs_off_from_one_that_insists() {
     let camera = fresh(forgetful());
     install("always", 50);
     let service = watch();
@@ -85,9 +52,9 @@ fn always_mends_what_others_change_and_backs_off_from_one_that_insists() {
     let insisting =
         Background::start("sh -c 'while v4l2-ctl -c gain=3; do sleep 0.1; done'", "/dev/null");
     await_log("backing off", 1);
-    let mends = read("log").matches("drift").count();
+    let restores = read("log").matches("drift").count();
     give_it_time();
-    assert!(read("log").matches("drift").count() <= mends + 1);
+    assert!(read("log").matches("drift").count() <= restores + 1);
     drop(insisting);
     give_it_time();
     await_value(&camera, "gain", 50);
@@ -182,20 +149,4 @@ fn a_users_service_keeps_a_preset_that_was_chosen_without_root() {
     let _stream = camera.stream();
     await_log("stream start: wrote 1 control; preset night", 1);
     assert_eq!(camera.value("gain"), 200);
-}
-
-#[test]
-fn a_stream_is_noticed_on_a_device_that_is_not_usb() {
-    clean_slate();
-    let _vivid = Module::load("vivid", &["node_types=1"]);
-    write("profiles/p.toml", "[match]\ndriver = 'vivid'\n[controls]\ncontrast = 9");
-    let service = watch();
-    await_log("service start", 1);
-    exits(0, "v4l2-ctl -c contrast=1");
-    give_it_time();
-    assert_eq!(held("0", "contrast"), "1");
-    let stream = Background::start("v4l2-ctl --stream-mmap", "/dev/null");
-    await_log("stream start: wrote 1 control; changed contrast 1 -> 9", 1);
-    drop(stream);
-    assert_comes_to_rest(&service);
 }

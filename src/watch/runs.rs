@@ -1,0 +1,75 @@
+//! The service's runs on one camera, and which of them are worth a line in the log.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use super::cache::ProfileCache;
+use super::inbox::Sender;
+use super::worker::Message;
+use crate::device::{Error, Identity};
+use crate::job::unattended::{self, History};
+use crate::job::{CameraProfiles, CameraReport, Trigger, stamp};
+use crate::reconcile::Overrides;
+use crate::system::log::{self, Severity};
+use crate::text::Fault;
+
+pub struct Finished {
+    pub trigger: Trigger,
+    pub profiles: CameraProfiles,
+    pub run: CameraReport,
+}
+
+/// None if nothing is wanted of the camera, or no thread can be had.
+pub fn start_run(
+    camera: &Identity,
+    cache: &Arc<ProfileCache>,
+    trigger: Trigger,
+    overrides: Overrides,
+    worker: Sender<Message>,
+) -> Option<JoinHandle<()>> {
+    let profiles = Some(cache.wanted(camera)).filter(|profiles| !profiles.is_empty())?;
+    let (device, cache) = (camera.clone(), Arc::clone(cache));
+    let started = thread::Builder::new().spawn(move || {
+        let history = History { overrides, last_valid: cache.last_valid(&device) };
+        let run = unattended::run(&device, &profiles, trigger, &history);
+        cache.note_valid(&device, &run.report.items);
+        // A user's service has its own repeats, and leaves the system's enforced values alone.
+        if run.report.has_written() && !matches!(trigger, Trigger::Repeat | Trigger::Drift) {
+            stamp::note_run(&device);
+        }
+        worker.send(Message::Finished(Finished { trigger, profiles, run }.into()));
+    });
+    let report = |error: &_| {
+        log::write(Severity::Error, format_args!("{camera}: {trigger}: failed: {error}"))
+    };
+    started.inspect_err(report).ok()
+}
+
+#[derive(Debug, Default)]
+pub struct RunLog {
+    last_errors: Vec<Fault>,
+}
+
+impl RunLog {
+    pub fn write(&mut self, mut run: CameraReport, trigger: Trigger) {
+        let is_locked_out = run.report.ended_by == Some(Error::RecordPriority);
+        let errors = run.report.errors();
+        let is_news = match trigger {
+            Trigger::AfterRule => false,
+            Trigger::Drift => run.report.has_written() || is_locked_out,
+            // A repeat that fails in a new way, or that ends a failure.
+            Trigger::Repeat => {
+                errors != self.last_errors
+                    && (!errors.is_empty() || run.report.overridden.is_empty())
+            }
+            _ => true,
+        };
+        if is_news {
+            run.notes.extend(
+                is_locked_out.then(|| "the values follow when that program has gone".into()),
+            );
+            unattended::log(&run, trigger);
+            self.last_errors = errors;
+        }
+    }
+}
