@@ -28,6 +28,8 @@ mod system;
 #[cfg(test)]
 mod testing;
 mod text;
+#[cfg(feature = "tune")]
+mod tune;
 mod v4l2;
 mod watch;
 

@@ -42,6 +42,15 @@ pub struct Global {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Set a camera by eye, beside its live picture
+    #[cfg(feature = "tune")]
+    #[command(after_help = "\
+The arrow keys select and change a control. s saves, q quits, Esc undoes and quits, and ? lists all keys.
+
+Examples:
+  v4l2-profile tune
+  ssh -t printer sudo v4l2-profile tune -d C920")]
+    Tune(DeviceArg),
     /// List the devices, what identifies each, and the profiles that match it
     #[command(after_help = "Examples:\n  v4l2-profile list\n  v4l2-profile list --json")]
     List,
@@ -92,10 +101,11 @@ Examples:
         after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
     )]
     Check(Check),
-    /// CameraReport another tool's file, a script or a pasted listing into a profile
+    /// Convert another tool's settings, a script or a listing into a profile
     #[command(after_help = "\
-The format is found from the content: guvcview, uvcdynctrl, cameractrls, v4l2ctrl, camset,
-crowsnest, a v4l2-ctl listing, or v4l2-ctl commands in a script or a udev rule. Nothing is run.
+The format is detected from the content: the saved settings of guvcview, uvcdynctrl, cameractrls,
+v4l2ctrl or camset; crowsnest.conf; commands in a script, systemd unit, crontab, desktop entry or
+udev rule; a v4l2-ctl listing; or a bug report with a snapshot. Nothing is run.
 
 Examples:
   v4l2-profile import default.gpfl -d C920 -o desk.toml
@@ -269,7 +279,7 @@ pub struct Setup {
     pub user: bool,
 }
 
-/// Commands for the rule, the units, the shells and the Makefile. They are no interface.
+/// Commands for the rule, the units, the shells, the Makefile and the benchmark. They are no interface.
 #[derive(Debug, Parser)]
 #[command(name = "v4l2-profile")]
 pub enum Internal {
@@ -286,6 +296,9 @@ pub enum Internal {
         #[arg(allow_hyphen_values = true)]
         line: String,
     },
+    /// Print the milliseconds that `tune` takes to decode and draw a 640x480 frame
+    #[cfg(feature = "tune")]
+    MeasureDrawing { fourcc: String, frame: PathBuf },
     /// Write the man pages and completions under FOLDER, laid out as in /usr/share
     Generate { folder: PathBuf },
 }

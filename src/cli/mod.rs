@@ -21,6 +21,8 @@ mod show;
 mod snapshot;
 mod table;
 mod trigger;
+#[cfg(feature = "tune")]
+mod tune;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -55,6 +57,8 @@ pub fn main() -> ExitCode {
 
 fn run(command: &Command, global: &Global) -> CommandResult {
     match command {
+        #[cfg(feature = "tune")]
+        Command::Tune(args) => tune::run(args, global),
         Command::List => list::run(global),
         Command::Show(args) => show::run(args, global),
         Command::Set(args) => set::run(args, global),
@@ -80,6 +84,8 @@ fn internal(command: Internal) -> CommandResult {
             trigger::run(cause, node.as_deref(), supervised)
         }
         Internal::Complete { line } => Ok(complete::run(&line)),
+        #[cfg(feature = "tune")]
+        Internal::MeasureDrawing { fourcc, frame } => tune::measure_drawing(&fourcc, &frame),
         Internal::Generate { folder } => generate::run(&folder),
     }
 }

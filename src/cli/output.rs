@@ -41,8 +41,8 @@ pub struct Output {
     /// Further keys of the JSON object.
     pub json: Map<String, Value>,
     parts: Vec<Part>,
-    errors: Vec<Value>,
-    warnings: Vec<Value>,
+    errors: Vec<Fault>,
+    warnings: Vec<Fault>,
 }
 
 impl Output {
@@ -66,19 +66,34 @@ impl Output {
         for fault in Faults::shown(faults) {
             self.status = self.status.max(status);
             self.parts.push(Part::Aside(fault.render(Level::ERROR)));
-            self.errors.push(json::fault(&fault));
+            self.errors.push(fault);
         }
     }
 
     pub fn warnings(&mut self, faults: &[Fault]) {
         for fault in Faults::shown(faults) {
             self.parts.push(Part::Aside(fault.render(Level::WARNING)));
-            self.warnings.push(json::fault(&fault));
+            self.warnings.push(fault);
         }
     }
 
     pub fn warn(&mut self, fault: Fault) {
         self.warnings(&[fault]);
+    }
+
+    /// The first error, or else the first warning, in one line.
+    #[cfg(feature = "tune")]
+    pub fn first_problem(&self) -> Option<String> {
+        self.errors.iter().chain(&self.warnings).next().map(ToString::to_string)
+    }
+
+    #[cfg(feature = "tune")]
+    pub fn first_line(&self) -> String {
+        let text = self.parts.iter().find_map(|part| match part {
+            Part::Text(text) => text.lines().next(),
+            Part::Aside(_) => None,
+        });
+        anstream::adapter::strip_str(text.unwrap_or_default()).to_string()
     }
 
     pub fn print(self, as_json: bool) -> Status {
@@ -96,8 +111,12 @@ impl Output {
         if as_json {
             let mut object = Map::from_iter([("format".to_owned(), json!(json::FORMAT))]);
             object.extend(self.json);
-            let lists =
-                [("devices", self.devices), ("errors", self.errors), ("warnings", self.warnings)];
+            let faults = |faults: &[Fault]| faults.iter().map(json::fault).collect();
+            let lists = [
+                ("devices", self.devices),
+                ("errors", faults(&self.errors)),
+                ("warnings", faults(&self.warnings)),
+            ];
             object.extend(lists.map(|(key, list)| (key.to_owned(), list.into())));
             written = writeln!(stdout, "{}", json::inert(&object.into()));
         }

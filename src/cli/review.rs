@@ -75,6 +75,7 @@ impl Review {
             preset,
             report,
             notes: note.into_iter().collect(),
+            ..CameraReport::default()
         }
     }
 }

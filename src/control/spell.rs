@@ -19,6 +19,12 @@ impl Control {
         })
     }
 
+    /// `value` as a setting would give it.
+    #[cfg(feature = "tune")]
+    pub fn literal(&self, value: &Value) -> Literal {
+        Literal::from_argument(&self.spell(value))
+    }
+
     /// `value` for a message or a table, cut to fit a line.
     pub fn show(&self, value: &Value) -> String {
         shortened(&self.spell_with(value, &|element| self.show_element(element)))

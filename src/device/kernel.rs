@@ -89,6 +89,10 @@ impl KernelDevice {
         Ok(())
     }
 
+    pub fn is_being_tuned(&self) -> bool {
+        self.first_node.as_ref().unwrap_or(&self.node).is_being_tuned()
+    }
+
     pub fn node(&self) -> &Node {
         &self.node
     }

@@ -111,6 +111,8 @@ pub struct CameraReport {
     pub preset: Option<String>,
     pub report: Report,
     pub notes: Vec<String>,
+    /// Nothing was done, since `tune` has the camera.
+    pub is_left_to_tune: bool,
 }
 
 impl CameraReport {
@@ -159,7 +161,14 @@ impl Job<'_> {
             self.options,
         );
         let selection = wanted.selection.clone();
-        CameraReport { device: identity.clone(), selection, preset, report, notes }
+        CameraReport {
+            device: identity.clone(),
+            selection,
+            preset,
+            report,
+            notes,
+            is_left_to_tune: false,
+        }
     }
 
     /// Puts each earlier value just before the one that an edit replaced it with.

@@ -23,8 +23,8 @@ pub enum Trigger {
     /// The udev rule has served this plug. The service only learns what the values are.
     AfterRule,
     Stream,
-    /// A program keeps a node open whose streams cannot be seen.
-    LongOpen,
+    /// A stream's start was not seen: it came before the profile, or the node does not show one.
+    InUse,
     /// Some cameras reset, or ignore writes, for the first seconds of a stream.
     Repeat,
     Edit,
@@ -33,6 +33,9 @@ pub enum Trigger {
 }
 
 impl Trigger {
+    /// When the repeats come, counted from the stream start.
+    pub const REPEATS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(5)];
+
     /// Whether it writes every value, and so does the work of any other that is due.
     pub fn writes_everything(self) -> bool {
         self <= Self::SystemRun
@@ -43,9 +46,14 @@ impl Trigger {
         self <= Self::AfterRule || self == Self::Edit
     }
 
+    /// After the others the camera has forgotten, or the run writes nothing.
+    pub(super) fn yields_to_tune(self) -> bool {
+        !matches!(self, Self::Plug | Self::Resume | Self::AfterRule)
+    }
+
     pub(super) fn options(self, device: &Identity) -> Options {
         let (writes, reapply) = match self {
-            Self::Stream | Self::LongOpen | Self::Repeat => (Writes::All, Reapply::OnStream),
+            Self::Stream | Self::InUse | Self::Repeat => (Writes::All, Reapply::OnStream),
             Self::Edit => (Writes::DifferingAndUnknown, Reapply::OnPlug),
             Self::Drift => (Writes::Differing, Reapply::Always),
             _ => (Writes::All, Reapply::OnPlug),
@@ -79,7 +87,7 @@ impl fmt::Display for Trigger {
             Self::PriorityReleased => "writes allowed again",
             Self::SystemRun => "after the system's run",
             Self::Stream => "stream start",
-            Self::LongOpen => "in use",
+            Self::InUse => "in use",
             Self::Repeat => "repeat",
             Self::Edit => "profile edit",
             Self::Drift => "drift",

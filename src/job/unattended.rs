@@ -40,6 +40,13 @@ pub fn run(
         earlier: &history.last_valid,
     };
     let mut run = match super::open(device, Access::Unattended(trigger.longest_wait())) {
+        // `tune` puts its own values back after its stream start, and the person decides about them.
+        Ok(open) if trigger.yields_to_tune() && open.inner().is_being_tuned() => {
+            return CameraReport {
+                is_left_to_tune: true,
+                ..CameraReport::of(device, Default::default())
+            };
+        }
         Ok(mut open) => job.run(device, &mut open, wanted),
         Err(report) => CameraReport::of(device, *report),
     };

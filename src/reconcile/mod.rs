@@ -60,7 +60,8 @@ pub struct Options {
     /// As if every file said `insist = true`.
     pub insist: bool,
     pub allow_actions: bool,
-    /// Treat an inactive control as if the settings had turned its automatic mode on.
+    /// For a whole state, with the values under its automatic modes: each is written if it can
+    /// be, and else skipped.
     pub skip_inactive: bool,
     /// How long a motor may stand short of its place before it counts as not having arrived.
     /// With none, a motor that is on its way is reported as sent.

@@ -41,7 +41,8 @@ fn layouts<W>() -> Facts {
     layout!(f, Input, "v4l2_input": index, name, std, status);
     layout!(f, Fmtdesc, "v4l2_fmtdesc": index, r#type, pixelformat);
     layout!(f, Format<W>, "v4l2_format": r#type, width = "fmt.pix.width", height = "fmt.pix.height",
-        pixelformat = "fmt.pix.pixelformat", field = "fmt.pix.field", field = "fmt.pix_mp.field");
+        pixelformat = "fmt.pix.pixelformat", field = "fmt.pix.field", field = "fmt.pix_mp.field",
+        rest = "fmt.pix.bytesperline", rest = "fmt.pix_mp.colorspace");
     layout!(f, Streamparm, "v4l2_streamparm": r#type, capability = "parm.capture.capability",
         timeperframe = "parm.capture.timeperframe", timeperframe = "parm.output.timeperframe");
     layout!(f, Frmsizeenum, "v4l2_frmsizeenum": index, pixel_format, r#type, stepwise);
@@ -99,7 +100,7 @@ fn numbers_match_the_headers() {
     );
     constants!(f, "VIDIOC_", code, G_PRIORITY, S_PRIORITY, G_EXT_CTRLS, S_EXT_CTRLS, TRY_EXT_CTRLS);
     constants!(f, "VIDIOC_", code, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS, DQEVENT, SUBSCRIBE_EVENT);
-    constants!(f, "VIDIOC_", code, QUERY_EXT_CTRL, QUERYBUF);
+    constants!(f, "VIDIOC_", code, QUERY_EXT_CTRL, QUERYBUF, QBUF, DQBUF, STREAMON);
     constants!(f, "", u64::from, VIDEO_MAX_FRAME, VIDEO_MAX_PLANES);
     f.push(("UVCIOC_CTRL_QUERY".into(), code(UVC_CTRL_QUERY)));
     constants!(

@@ -3,12 +3,16 @@
 use std::os::fd::AsFd;
 
 use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, fcntl};
+use nix::libc;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::sys::{self, Plain};
 use super::{Error, Node, Queue, Result};
 use crate::control::Id;
 use crate::limits;
+
+pub const LOOPBACK_DRIVER: &str = "v4l2 loopback";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Users {
@@ -48,6 +52,30 @@ impl Node {
             && polled[0].revents().is_some_and(|events| !events.contains(PollFlags::POLLERR))
     }
 
+    /// Whether any program streams from this node, or has the buffers to.
+    pub fn has_buffers_in_use(&self) -> bool {
+        let Ok(own) = self.capabilities() else { return false };
+        // v4l2loopback, which has `read()`, describes buffers at all times and serves many readers.
+        let has_buffers =
+            |queue| own.driver != LOOPBACK_DRIVER && !self.buffer_states(queue).is_empty();
+        own.queue().is_some_and(|queue| {
+            has_buffers(queue) || (!own.has_read() && self.is_streaming(queue))
+        })
+    }
+
+    /// Lets every service see that a person is at work, for as long as this handle is open. It is
+    /// a record lock, which is apart from the `flock` that serialises runs.
+    pub fn mark_as_tuned(&self) {
+        // Without the mark, the service only treats `tune` as any other program.
+        let _ = fcntl(self, FcntlArg::F_OFD_SETLK(&first_byte(libc::F_RDLCK)));
+    }
+
+    pub fn is_being_tuned(&self) -> bool {
+        let mut lock = first_byte(libc::F_WRLCK);
+        fcntl(self, FcntlArg::F_OFD_GETLK(&mut lock)).is_ok()
+            && i32::from(lock.l_type) != libc::F_UNLCK
+    }
+
     pub fn subscribe(&self, id: Id) -> Result<()> {
         self.subscribe_with(id, 0)
     }
@@ -78,4 +106,8 @@ impl Node {
         };
         changes.map(|event| (Id(event.id), number(&event))).collect()
     }
+}
+
+fn first_byte(kind: libc::c_int) -> libc::flock {
+    libc::flock { l_type: kind as _, l_whence: libc::SEEK_SET as _, l_start: 0, l_len: 1, l_pid: 0 }
 }

@@ -1,11 +1,14 @@
 //! The kernel's structures and ioctls behind safe functions. All of the crate's `unsafe` is here.
 
 #![allow(unsafe_code)]
+#![cfg_attr(not(feature = "tune"), allow(dead_code, reason = "only `tune` streams"))]
 
 #[cfg(test)]
 mod abi_tests;
 mod activity;
 mod buffer;
+#[cfg(feature = "tune")]
+mod capture;
 mod codec;
 mod describe;
 mod error;
@@ -16,8 +19,10 @@ mod transfer;
 mod uvc;
 mod video;
 
-pub use activity::Users;
+pub use activity::{LOOPBACK_DRIVER, Users};
 pub use buffer::{BufferState, FrameStamp};
+#[cfg(feature = "tune")]
+pub use capture::Capture;
 pub use error::{Error, Refusal, Result};
 pub use node::Node;
 pub use query::Listing;

@@ -95,6 +95,13 @@ impl Node {
         Ok(Format { fourcc: raw.pixelformat, width: raw.width, height: raw.height })
     }
 
+    /// The bytes of one line of the first plane.
+    pub fn stride(&self, queue: Queue) -> Result<usize> {
+        // A multi-planar format has its colour space and the plane's size before it.
+        let word = if queue.has_planes() { 2 } else { 0 };
+        Ok(u32::from_ne_bytes(self.raw_format(queue)?.rest.as_chunks().0[word]) as usize)
+    }
+
     /// Leaves strides, sizes and colour space to the driver, since they follow from the format.
     pub fn set_format(&self, queue: Queue, format: Format) -> Result<()> {
         let Format { fourcc: pixelformat, width, height } = format;

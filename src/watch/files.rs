@@ -8,6 +8,7 @@ use notify::{Config, EventKindMask as Mask, INotifyWatcher, RecursiveMode, Watch
 
 use super::Failure;
 use super::inbox::Inbox;
+use crate::job::preset;
 use crate::system::folders;
 use crate::system::log::{self, Severity};
 
@@ -15,6 +16,8 @@ use crate::system::log::{self, Severity};
 pub enum Notice {
     /// Something happened in or on the way to a watched folder.
     Folders,
+    /// A choice of preset is written in one step, so there is nothing to wait for.
+    Presets,
     SystemRan,
 }
 
@@ -102,7 +105,11 @@ impl FileWatch {
         };
         let is_stamp = |path: &PathBuf| path.parent() == Some(Path::new(folders::SYSTEM_RUNS));
         let path = event.paths.iter().find(|path| is_near(path))?;
-        Some(if is_stamp(path) { Notice::SystemRan } else { Notice::Folders })
+        Some(match preset::user_folder() {
+            _ if is_stamp(path) => Notice::SystemRan,
+            Some(presets) if path.starts_with(&presets) => Notice::Presets,
+            _ => Notice::Folders,
+        })
     }
 }
 

@@ -182,6 +182,9 @@ impl Service {
         if notices.contains(&Notice::Folders) {
             self.reload_at.get_or_insert(Instant::now() + EDIT_SETTLES);
         }
+        if notices.contains(&Notice::Presets) {
+            self.reload_at.get_or_insert(Instant::now());
+        }
         if notices.contains(&Notice::SystemRan) {
             self.broadcast(|| Message::SystemRan);
         }

@@ -55,6 +55,7 @@ impl RunLog {
         let is_locked_out = run.report.ended_by == Some(Error::RecordPriority);
         let errors = run.report.errors();
         let is_news = match trigger {
+            _ if run.is_left_to_tune => false,
             Trigger::AfterRule => false,
             Trigger::Drift => run.report.has_written() || is_locked_out,
             // A repeat that fails in a new way, or that ends a failure.

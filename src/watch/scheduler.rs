@@ -22,8 +22,9 @@ const ECHO: Duration = Duration::from_millis(100);
 const CLOSE_SETTLES: Duration = Duration::from_millis(2);
 /// Where no stream can be seen, a program that keeps the node open this long counts as one.
 const LONG_OPEN: Duration = Duration::from_millis(600);
-/// After a stream start.
-const REPEATS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(5)];
+/// Of a run that found the camera not ready, as it may be after a plug or a resume.
+const RETRIES: u8 = 2;
+const RETRY_AFTER: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -47,8 +48,15 @@ pub enum Event {
     /// The answer to `Step::Run`.
     Ran {
         has_written: bool,
-        was_locked_out: bool,
+        obstacle: Option<Obstacle>,
     },
+}
+
+/// Why a later run may do better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    RecordPriority,
+    NotReady,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +102,7 @@ pub struct Scheduler {
     due: BTreeMap<Trigger, Instant>,
     repeats: Vec<Instant>,
     running: Option<Trigger>,
+    retries: u8,
     /// Runs wait while another program's record priority would make them fail.
     is_locked_out: bool,
     usage: Usage,
@@ -114,7 +123,7 @@ enum Doubt {
     /// Our own open may have merged with another program's.
     OwnRun,
     WriterLeft,
-    /// Nothing is known yet. A stream that an edit finds under way is no start.
+    /// Nothing is known yet. A stream that an edit finds under way is served, but is no start.
     NewProfile,
 }
 
@@ -126,6 +135,7 @@ impl Scheduler {
             due: BTreeMap::new(),
             repeats: Vec::new(),
             running: None,
+            retries: 0,
             is_locked_out: false,
             usage: Usage::Unused,
             in_use_since: None,
@@ -163,13 +173,7 @@ impl Scheduler {
                 }
             }
             Event::Probed(usage) => self.probed(usage, now),
-            Event::Ran { has_written, was_locked_out } => {
-                if self.running.take() == Some(Trigger::Drift) && has_written {
-                    self.drift.note_restore(now);
-                }
-                self.is_locked_out = was_locked_out;
-                self.probe_in_doubt(Doubt::OwnRun, now);
-            }
+            Event::Ran { has_written, obstacle } => self.ran(has_written, obstacle, now),
         }
     }
 
@@ -203,6 +207,20 @@ impl Scheduler {
                 Step::Wait(self.due.values().chain(&self.repeats).copied().chain(probe_at).min())
             }
         }
+    }
+
+    fn ran(&mut self, has_written: bool, obstacle: Option<Obstacle>, now: Instant) {
+        let Some(trigger) = self.running.take() else { return };
+        if trigger == Trigger::Drift && has_written {
+            self.drift.note_restore(now);
+        }
+        if trigger.writes_everything() {
+            let is_retried = obstacle == Some(Obstacle::NotReady) && self.retries < RETRIES;
+            self.retries = if is_retried { self.retries + 1 } else { 0 };
+            is_retried.then(|| self.schedule(trigger, now + RETRY_AFTER));
+        }
+        self.is_locked_out = obstacle == Some(Obstacle::RecordPriority);
+        self.probe_in_doubt(Doubt::OwnRun, now);
     }
 
     fn is_watching(&self) -> bool {
@@ -243,7 +261,7 @@ impl Scheduler {
         self.probe_at = None;
         if self.usage == Usage::Unobservable {
             if std::mem::take(&mut self.opens) > 0 {
-                self.schedule(Trigger::LongOpen, now);
+                self.schedule(Trigger::InUse, now);
             }
             return None;
         }
@@ -274,13 +292,11 @@ impl Scheduler {
         if !has_record_priority {
             self.release(now);
         }
-        if streams == Streams::Started
-            && doubt != Some(Doubt::NewProfile)
-            && self.reapply > Some(Reapply::OnPlug)
-        {
-            self.schedule(Trigger::Stream, now);
+        if streams == Streams::Started && self.reapply > Some(Reapply::OnPlug) {
+            let is_old = doubt == Some(Doubt::NewProfile);
+            self.schedule(if is_old { Trigger::InUse } else { Trigger::Stream }, now);
             self.due.remove(&Trigger::Repeat);
-            self.repeats = REPEATS.map(|delay| now + delay).into();
+            self.repeats = Trigger::REPEATS.map(|delay| now + delay).into();
             self.overrides.note_stream_start();
         }
         self.probe_by(now + if streams == Streams::AllOn { DURING_STREAM } else { BEFORE_STREAM });

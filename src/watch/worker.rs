@@ -12,7 +12,7 @@ use super::inbox::{Inbox, Sender};
 use super::opens::OpenWatch;
 use super::probe::Probe;
 use super::runs::{Finished, RunLog, start_run};
-use super::scheduler::{Event, Scheduler, Step, Usage};
+use super::scheduler::{Event, Obstacle, Scheduler, Step, Usage};
 use super::values::KnownValues;
 use super::wait_for;
 use crate::control::Id;
@@ -20,9 +20,7 @@ use crate::device::{Error, Identity};
 use crate::job::{CameraProfiles, Trigger, stamp};
 use crate::system::is_root;
 use crate::system::log::{self, Severity};
-
-/// Its buffers and its count of users belong to the programs on either side of it.
-const LOOPBACK_DRIVER: &str = "v4l2 loopback";
+use crate::v4l2::LOOPBACK_DRIVER;
 
 pub enum Message {
     Resumed,
@@ -116,7 +114,7 @@ impl CameraWorker {
                         )
                     };
                     self.run = self.has_access.then(start).flatten();
-                    let skipped = Event::Ran { has_written: false, was_locked_out: false };
+                    let skipped = Event::Ran { has_written: false, obstacle: None };
                     self.handle(self.run.is_none().then_some(skipped));
                 }
                 Step::LogBackoff => self.warn(
@@ -198,18 +196,21 @@ impl CameraWorker {
     fn finish(&mut self, Finished { trigger, profiles, run }: Finished) {
         self.run.take().map(JoinHandle::join);
         let report = &run.report;
-        self.values
-            .learn(&report.items, trigger.covers_everything() && report.overridden.is_empty());
+        let is_complete =
+            trigger.covers_everything() && report.overridden.is_empty() && !run.is_left_to_tune;
+        self.values.learn(&report.items, is_complete);
         self.probe.iter().for_each(|probe| probe.subscribe(self.values.ids()));
         // A change of the host's name brings other profiles with no edit.
         if trigger.covers_everything() && profiles != self.profiles {
             self.profiles = profiles;
             self.watch_opens();
         }
-        let (has_written, was_locked_out) =
-            (report.has_written(), report.ended_by == Some(Error::RecordPriority));
+        let obstacle = match report.ended_by {
+            Some(Error::RecordPriority) => Some(Obstacle::RecordPriority),
+            _ => report.is_incomplete().then_some(Obstacle::NotReady),
+        };
+        self.handle([Event::Ran { has_written: report.has_written(), obstacle }]);
         self.log.write(run, trigger);
-        self.handle([Event::Ran { has_written, was_locked_out }]);
     }
 
     fn watch_opens(&mut self) {
@@ -241,6 +242,7 @@ impl CameraWorker {
     }
 
     fn probe(&mut self, is_after_writer: bool) {
+        // Its buffers and its count of users belong to the programs on either side of it.
         if self.camera.driver == LOOPBACK_DRIVER {
             return self.handle([Event::Probed(Usage::Unobservable)]);
         }

@@ -16,7 +16,7 @@ use super::Options;
 use super::desired::Desired;
 use super::observe::Observed;
 use super::results::{Attempt, Results};
-use crate::control::{Control, Literal, Value, modes};
+use crate::control::{Control, Value, modes};
 use crate::device::Error;
 use crate::profile::Setting;
 use crate::text::Fault;
@@ -88,8 +88,10 @@ pub fn plan(desired: &Desired, observed: &Observed, results: &Results, options: 
     let is_aborted = has_failed && !options.keep_going;
 
     let mut steps = if is_aborted { Vec::new() } else { steps(&decisions, observed, options) };
-    if let Some(first) = steps.first_mut().filter(|_| results.steps.is_empty()) {
-        first.preparation.extend(defaults_about_to_be_locked(&decisions, observed));
+    if let Some(first) =
+        steps.first_mut().filter(|_| results.steps.is_empty() && options.skip_inactive)
+    {
+        first.preparation.extend(values_about_to_be_locked(&decisions, observed));
     }
     if let (Some(first), Some(Retry::UnderManualMode { mode, .. })) = (steps.first_mut(), retry) {
         first.preparation.push(*mode);
@@ -131,11 +133,10 @@ fn steps(decisions: &[Decision], observed: &Observed, options: Options) -> Vec<S
     steps.filter(|step| !step.writes.is_empty()).collect()
 }
 
-/// A reset turns automatic modes on, after which their manual values could not be reset.
-fn defaults_about_to_be_locked(decisions: &[Decision], observed: &Observed) -> Vec<Write> {
+/// A reset or an undo turns automatic modes on, after which their manual values are out of reach.
+fn values_about_to_be_locked(decisions: &[Decision], observed: &Observed) -> Vec<Write> {
     let is_last_chance = |decision: &&Decision| {
         matches!(decision.action, Action::Skip(Skip::Inactive(_)))
-            && decision.setting.literal == Literal::Default
             && !modes::is_inactive(&decision.control, &observed.values)
     };
     let writes = decisions.iter().filter(is_last_chance).filter_map(|d| d.write(observed));

@@ -18,6 +18,7 @@ struct World {
     has_record_priority: bool,
     is_streaming: bool,
     is_start_unseen: bool,
+    is_not_ready: bool,
     is_wrong: bool,
     is_change_unseen: bool,
     is_probe_open: bool,
@@ -36,6 +37,7 @@ impl World {
             has_record_priority: false,
             is_streaming: false,
             is_start_unseen: false,
+            is_not_ready: false,
             is_wrong: false,
             is_change_unseen: false,
             is_probe_open: false,
@@ -136,7 +138,9 @@ impl World {
         let was_locked_out = tries && self.has_record_priority;
         self.is_wrong &= was_locked_out;
         self.handle(Event::Closed { could_write: false });
-        self.handle(Event::Ran { has_written: tries && !was_locked_out, was_locked_out });
+        let not_ready = self.is_not_ready.then_some(Obstacle::NotReady);
+        let obstacle = was_locked_out.then_some(Obstacle::RecordPriority).or(not_ready);
+        self.handle(Event::Ran { has_written: tries && !was_locked_out, obstacle });
         tries.then_some(trigger)
     }
 
@@ -230,7 +234,17 @@ fn a_stream_that_a_new_profile_finds_under_way_is_no_start() {
     world.runs_within(1000);
     world.handle(Event::Due(Trigger::Edit));
     world.handle(Event::Wants(Some(Reapply::OnStream)));
-    assert_eq!(world.runs_within(10_000), [Trigger::Edit]);
+    assert_eq!(world.runs_within(1000), [Trigger::InUse, Trigger::Edit]);
+}
+
+#[test]
+fn a_camera_that_is_not_ready_gets_three_tries_for_each_event() {
+    let mut world = World::plugged(Reapply::OnPlug, true);
+    world.is_not_ready = true;
+    for _ in 0..2 {
+        world.handle(Event::Due(Trigger::Resume));
+        assert_eq!(world.runs_within(60_000), [Trigger::Resume; 3]);
+    }
 }
 
 #[test]
@@ -288,7 +302,7 @@ fn on_a_sub_device_a_long_open_counts_as_a_stream_and_a_short_one_does_not() {
     world.close();
     assert_eq!(world.runs_within(5000), []);
     world.open();
-    assert_eq!(world.runs_within(60_000), [Trigger::LongOpen]);
+    assert_eq!(world.runs_within(60_000), [Trigger::InUse]);
     assert!(world.is_at_rest());
 }
 

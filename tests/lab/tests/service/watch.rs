@@ -119,6 +119,7 @@ fn it_outlives_unplugs_and_a_hung_camera_delays_no_other() {
     let camera = fresh(forgetful());
     install("always", 50);
     let service = watch();
+    await_log("service start", 1);
     let stream = camera.stream();
     await_log("stream start", 1);
     camera.unplug_after(2);
@@ -146,6 +147,7 @@ fn a_users_service_keeps_a_preset_that_was_chosen_without_root() {
     wait_until("the service", || exists("/home/alice/.local/state/v4l2-profile/watching"));
     exits(0, &format!("{} v4l2-profile apply --preset night", as_user("alice")))
         .omits("not running");
+    await_log("profile edit", 1);
     let _stream = camera.stream();
     await_log("stream start: wrote 1 control; preset night", 1);
     assert_eq!(camera.value("gain"), 200);

@@ -1,0 +1,95 @@
+//! `tune`: starts the view, and runs `save` and `apply --preset` for it.
+
+use std::io::{IsTerminal, stdin, stdout};
+use std::path::Path;
+use std::sync::Mutex;
+
+use super::args::{Apply, DeviceArg, Global, Save, Scope, WriteFlags};
+use super::output::Output;
+use super::{CommandResult, apply, runs, save};
+use crate::device::{Access, Identity};
+use crate::job::{self, CameraProfiles, CameraReport};
+use crate::reconcile::{Report, Status};
+use crate::text::{Fault, Source};
+use crate::tune::{self, Commands, Notice};
+
+pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
+    if !stdin().is_terminal() || !stdout().is_terminal() {
+        let help = "over SSH, use `ssh -t`; in a script, use `v4l2-profile set`";
+        return Err(Fault::new("tune needs a terminal").help(help).into());
+    }
+    let camera = args.one()?;
+    global.profile_files(&[])?;
+    let taken = job::open(&camera, Access::Read).and_then(|mut device| {
+        tune::take_controls(&camera, &mut device).map_err(|error| Report::failure(error).into())
+    });
+    let snapshot = match taken {
+        Ok(snapshot) => snapshot,
+        Err(report) => return Ok(runs::output(&[CameraReport::of(&camera, *report)])),
+    };
+    let commands = ForCamera { camera: &camera, global, last_save: Mutex::default() };
+    let faults = tune::run(&camera, snapshot, &commands)?;
+    // What `save` said stays on the terminal once the view has gone.
+    let mut output = commands.last_save.into_inner().unwrap_or_default();
+    output.warnings(&faults);
+    Ok(output)
+}
+
+struct ForCamera<'a> {
+    camera: &'a Identity,
+    global: &'a Global,
+    last_save: Mutex<Output>,
+}
+
+impl ForCamera<'_> {
+    fn device(&self) -> DeviceArg {
+        DeviceArg { device: Some(self.camera.node.to_string_lossy().into_owned()) }
+    }
+}
+
+impl Commands for ForCamera<'_> {
+    fn profiles(&self) -> CameraProfiles {
+        CameraProfiles::matching(&self.global.profile_files(&[]).unwrap_or_default(), self.camera)
+    }
+
+    fn save(&self, preset: Option<String>) -> Result<Notice, Notice> {
+        let args = Save { device: self.device(), changed: false, insist: false, preset };
+        let output = finished(save::run(&args, self.global));
+        let notice = match (output.first_problem(), output.status) {
+            (Some(problem), Status::AsWanted) => Notice::Problem(format!("saved, but {problem}")),
+            (Some(problem), _) => return Err(Notice::Problem(format!("not saved: {problem}"))),
+            (None, _) => Notice::Done(output.first_line()),
+        };
+        if let Ok(mut last) = self.last_save.lock() {
+            *last = output;
+        }
+        Ok(notice)
+    }
+
+    fn choose_preset(&self, name: &str) -> Notice {
+        let scope = Scope {
+            device: self.device(),
+            preset: Some(name.into()),
+            ignore_match: false,
+            files: Vec::new(),
+        };
+        let args = Apply { scope, write: WriteFlags::default(), force: false, insist: false };
+        let output = finished(apply::run(&args, self.global));
+        output.first_problem().map_or_else(|| Notice::Done(output.first_line()), Notice::Problem)
+    }
+}
+
+fn finished(result: CommandResult) -> Output {
+    result.unwrap_or_else(|faults| Output::refusal(&faults, false))
+}
+
+pub fn measure_drawing(fourcc: &str, frame: &Path) -> CommandResult {
+    let fourcc = fourcc.as_bytes().try_into().map(u32::from_le_bytes).unwrap_or_default();
+    let bytes = std::fs::read(frame).map_err(|error| Source::unreadable(frame, &error))?;
+    let times = tune::measure_drawing(fourcc, &bytes);
+    let mut output = Output::default();
+    for (way, time) in times.ok_or_else(|| Fault::new("that is no such frame"))? {
+        output.line(format_args!("{way}: {:.1}", time.as_secs_f64() * 1000.0));
+    }
+    Ok(output)
+}

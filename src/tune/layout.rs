@@ -1,0 +1,100 @@
+//! Where things are on the screen, for drawing and for the mouse alike. Pure.
+
+use ratatui::layout::{Constraint, Layout as Split, Rect, Size};
+
+use super::row::Row;
+
+pub const SMALLEST: Size = Size::new(80, 24);
+/// The cursor and the mark of an unsaved value.
+pub const MARKS: u16 = 2;
+const LONGEST_NAME: u16 = 30;
+const NUMBER: u16 = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub title: Rect,
+    pub picture: Rect,
+    pub histogram: Rect,
+    pub figures: Rect,
+    pub list: Rect,
+    pub detail: Rect,
+    pub keys: Rect,
+    /// The widths of the list's columns after the marks.
+    pub name: u16,
+    pub bar: u16,
+    pub number: u16,
+    pub default: u16,
+}
+
+/// A line of the list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Class(&'static str),
+    Row(usize),
+}
+
+impl Layout {
+    pub fn of(size: Size, rows: &[Row]) -> Self {
+        use Constraint::{Fill, Length};
+        let screen = Rect::new(0, 0, size.width, size.height);
+        let [title, body, detail, keys] =
+            Split::vertical([Length(1), Fill(1), Length(3), Length(1)]).areas(screen);
+        let list_width = (size.width / 5 * 3).clamp(54, 80);
+        let [left, _, list] =
+            Split::horizontal([Fill(1), Length(1), Length(list_width)]).areas(body);
+        // A cell is twice as high as it is wide, and most pictures are at most 4:3.
+        let picture_height = (left.width / 8 * 3 + 1).min(left.height.saturating_sub(8));
+        let histogram_height = left.height.saturating_sub(picture_height + 5).min(8);
+        let [_, picture, _, histogram, figures] = Split::vertical([
+            Length(1),
+            Length(picture_height),
+            Length(1),
+            Length(histogram_height),
+            Length(3),
+        ])
+        .areas(left);
+
+        let longest = rows.iter().map(|row| row.control.name().len()).max().unwrap_or(0);
+        let name = (longest as u16).min(LONGEST_NAME) + 1;
+        let rest = list.width.saturating_sub(MARKS + name + NUMBER);
+        let default = (rest * 2 / 5).max(8);
+        let bar = rest.saturating_sub(default);
+        Self {
+            title,
+            picture,
+            histogram,
+            figures,
+            list,
+            detail,
+            keys,
+            name,
+            bar,
+            number: NUMBER,
+            default,
+        }
+    }
+
+    /// The column at which the bars begin.
+    pub fn bar_start(&self) -> u16 {
+        self.list.x + MARKS + self.name
+    }
+
+    /// A box in the middle of the list for a pop-up with this many lines, and its inside.
+    pub fn popup(&self, lines: usize) -> (Rect, Rect) {
+        let height = (lines.min(100) as u16 + 2).min(self.list.height);
+        let outer = self.list.centered(Constraint::Length(52), Constraint::Length(height));
+        (outer, outer.inner(ratatui::layout::Margin::new(2, 1)))
+    }
+}
+
+pub fn entries(rows: &[Row]) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for (index, row) in rows.iter().enumerate() {
+        let id = row.control.id;
+        if index == 0 || rows[index - 1].control.id.class() != id.class() {
+            entries.push(Entry::Class(id.class_name()));
+        }
+        entries.push(Entry::Row(index));
+    }
+    entries
+}

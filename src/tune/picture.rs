@@ -1,0 +1,175 @@
+//! A frame as the terminal can show it.
+
+use std::env;
+use std::time::{Duration, Instant};
+
+use image::{RgbImage, imageops};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Rect, Size};
+use ratatui::text::Text;
+use ratatui::widgets::Widget;
+use ratatui_image::Image;
+use ratatui_image::picker::cap_parser::QueryStdioOptions;
+use ratatui_image::picker::{Picker, ProtocolType};
+use ratatui_image::protocol::{
+    Protocol, halfblocks::Halfblocks, iterm2::Iterm2, kitty::Kitty, sixel::Sixel,
+};
+
+use super::decode::{Encoding, decode};
+use super::meter::{Figures, Meter, luminance};
+
+/// Each frame replaces the one before it in the terminal's memory.
+const KITTY_IMAGE: u32 = 0x0076_346c;
+/// Graphics are sent pixel by pixel, and more than the frame has would only be slower.
+const WIDEST: u32 = 640;
+const SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
+
+pub struct Picture {
+    pub figures: Figures,
+    /// None if there is no room for it.
+    pub cells: Option<Cells>,
+}
+
+pub enum Cells {
+    Image(Protocol),
+    Shades(Text<'static>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Encoder {
+    /// None for shades of the text's own colour.
+    protocol: Option<ProtocolType>,
+    /// The pixels of one cell.
+    cell: (u32, u32),
+}
+
+impl Encoder {
+    pub const HALF_BLOCKS: Self = Self { protocol: Some(ProtocolType::Halfblocks), cell: (1, 2) };
+
+    /// Asks the terminal, so call it before keys are read.
+    pub fn for_terminal(has_colour: bool) -> Self {
+        if !has_colour {
+            return Self { protocol: None, ..Self::HALF_BLOCKS };
+        }
+        // A multiplexer does not move or clear graphics with its panes.
+        let term = env::var("TERM").unwrap_or_default();
+        let is_multiplexed =
+            env::var_os("TMUX").is_some() || term.starts_with("tmux") || term.starts_with("screen");
+        let ask = || {
+            Picker::from_query_stdio_with_options(QueryStdioOptions {
+                timeout_ms: 1000,
+                ..Default::default()
+            })
+            .ok()
+        };
+        match (!is_multiplexed).then(ask).flatten() {
+            Some(picker) if picker.protocol_type() != ProtocolType::Halfblocks => {
+                let font = picker.font_size();
+                Self {
+                    protocol: Some(picker.protocol_type()),
+                    cell: (font.width.max(1).into(), font.height.max(1).into()),
+                }
+            }
+            _ => Self::HALF_BLOCKS,
+        }
+    }
+
+    /// As large as fits `area`, in the frame's own proportions.
+    pub fn encode(self, frame: &RgbImage, area: Size) -> Option<Cells> {
+        let (across, down) = self.cell;
+        let room = (u32::from(area.width) * across, u32::from(area.height) * down);
+        let fitting = room
+            .0
+            .min((u64::from(room.1) * u64::from(frame.width()) / u64::from(frame.height())) as u32);
+        // kitty stretches an image to its cells by itself.
+        let is_kitty = self.protocol == Some(ProtocolType::Kitty);
+        let width = if is_kitty { fitting } else { fitting.min(WIDEST) };
+        let height = width * frame.height() / frame.width();
+        let size = Size::new((width / across) as u16, (height / down) as u16);
+        if size.width == 0 || size.height == 0 {
+            return None;
+        }
+        let scaled = |lines_a_cell| {
+            scale(frame, u32::from(size.width) * across, u32::from(size.height) * lines_a_cell)
+        };
+        let protocol = match self.protocol {
+            None => return Some(Cells::Shades(shades(&scaled(1)))),
+            Some(ProtocolType::Halfblocks) => {
+                Halfblocks::new(scaled(down).into(), size).map(Protocol::Halfblocks)
+            }
+            Some(ProtocolType::Sixel) => {
+                Sixel::new(scaled(down).into(), size, false).map(Protocol::Sixel)
+            }
+            Some(ProtocolType::Iterm2) => {
+                Iterm2::new(scaled(down).into(), size, false).map(Protocol::ITerm2)
+            }
+            Some(ProtocolType::Kitty) => {
+                let image = if frame.width() > width { scaled(down) } else { frame.clone() };
+                Kitty::new(image.into(), size, KITTY_IMAGE, false, false, false)
+                    .map(Protocol::Kitty)
+            }
+        };
+        protocol.ok().map(Cells::Image)
+    }
+}
+
+/// Averages where that takes many pixels into one, and else takes the nearest, which is quicker.
+fn scale(frame: &RgbImage, width: u32, height: u32) -> RgbImage {
+    if frame.width() >= 2 * width && frame.height() >= 2 * height {
+        return imageops::thumbnail(frame, width, height);
+    }
+    RgbImage::from_fn(width, height, |x, y| {
+        frame[(x * frame.width() / width, y * frame.height() / height)]
+    })
+}
+
+fn shades(image: &RgbImage) -> Text<'static> {
+    let shade =
+        |pixel: &image::Rgb<u8>| SHADES[usize::from(luminance(pixel.0)) * SHADES.len() / 256];
+    image.rows().map(|row| row.map(shade).collect::<String>()).collect()
+}
+
+impl Widget for &Cells {
+    fn render(self, area: Rect, buffer: &mut Buffer) {
+        let size = match self {
+            Cells::Image(protocol) => protocol.size(),
+            Cells::Shades(text) => Size::new(text.width() as u16, text.height() as u16),
+        };
+        let margin = area.width.saturating_sub(size.width) / 2;
+        let area = Rect { x: area.x + margin, width: area.width - margin, ..area };
+        match self {
+            Cells::Image(protocol) => Image::new(protocol).render(area, buffer),
+            Cells::Shades(text) => text.render(area, buffer),
+        }
+    }
+}
+
+/// For the benchmark: the median time from a 640x480 frame to the bytes for the terminal, in each
+/// way of drawing. None if the frame cannot be decoded.
+pub fn measure_drawing(fourcc: u32, frame: &[u8]) -> Option<Vec<(&'static str, Duration)>> {
+    use ratatui::backend::{Backend, CrosstermBackend};
+    let (encoding, area) = (Encoding::of(fourcc)?, Rect::new(0, 0, 48, 18));
+    let graphics = |protocol| Encoder { protocol: Some(protocol), cell: (10, 20) };
+    let draw = |encoder: Encoder| {
+        let (start, mut buffer) = (Instant::now(), Buffer::empty(area));
+        let image = decode(encoding, frame, (640, 480), 0)?;
+        std::hint::black_box(Meter::default().measure(&image));
+        encoder.encode(&image, area.as_size())?.render(area, &mut buffer);
+        CrosstermBackend::new(Vec::new())
+            .draw(Buffer::empty(area).diff(&buffer).into_iter())
+            .ok()?;
+        Some(start.elapsed())
+    };
+    let median = |(name, encoder)| {
+        let mut times = (0..51).map(|_| draw(encoder)).collect::<Option<Vec<_>>>()?;
+        times.sort();
+        Some((name, times[times.len() / 2]))
+    };
+    let encoders = [
+        ("half blocks", Encoder::HALF_BLOCKS),
+        ("kitty", graphics(ProtocolType::Kitty)),
+        ("iTerm2", graphics(ProtocolType::Iterm2)),
+        ("sixel", graphics(ProtocolType::Sixel)),
+    ];
+    encoders.into_iter().map(median).collect()
+}

@@ -1,0 +1,305 @@
+//! What the view shows, and what each key and click does to it. Pure.
+
+mod mouse;
+pub mod popup;
+#[cfg(test)]
+pub mod tests;
+
+use std::collections::BTreeMap;
+
+use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use ratatui::layout::Size;
+
+use self::popup::{Answer, Choice, Popup, Purpose};
+use super::camera::CameraTask;
+use super::layout::{self, Entry, Layout};
+use super::row::{self, Lock, Move, Row};
+use crate::control::{Id, Kind, Literal, Value};
+use crate::profile::NO_PRESET;
+
+/// What the camera's thread knows.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CameraView {
+    pub rows: Vec<Row>,
+    pub presets: Vec<String>,
+    pub preset: Option<String>,
+    /// The number of the last write that these rows take into account.
+    pub written: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Notice {
+    Done(String),
+    Problem(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Preview {
+    /// With the stream's format, once there is one.
+    Wanted(Option<String>),
+    /// With the reason.
+    Off(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Keep,
+    Undo,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub title: String,
+    pub camera: CameraView,
+    pub selected: usize,
+    /// The first line of the list that is shown.
+    pub scroll: usize,
+    pub popup: Option<Popup>,
+    pub notice: Option<Notice>,
+    pub preview: Preview,
+    pub is_unplugged: bool,
+    pub size: Size,
+    /// Values on their way to the camera, with the numbers of their writes. Keys go on from these.
+    pending: BTreeMap<Id, (u64, Value)>,
+    writes: u64,
+    /// Whether the mouse button went down on the selected bar.
+    is_dragging: bool,
+    exit: Option<Exit>,
+}
+
+impl State {
+    pub fn new(title: String, camera: CameraView, size: Size) -> Self {
+        Self {
+            title,
+            camera,
+            size,
+            selected: 0,
+            scroll: 0,
+            popup: None,
+            notice: None,
+            preview: Preview::Wanted(None),
+            is_unplugged: false,
+            pending: BTreeMap::new(),
+            writes: 0,
+            is_dragging: false,
+            exit: None,
+        }
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::of(self.size, &self.camera.rows)
+    }
+
+    pub fn row(&self) -> Option<&Row> {
+        self.camera.rows.get(self.selected)
+    }
+
+    pub fn end(&mut self) {
+        self.exit.get_or_insert(Exit::Keep);
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.exit.is_some()
+    }
+
+    pub fn must_undo(&self) -> bool {
+        self.exit == Some(Exit::Undo) && !self.is_unplugged
+    }
+
+    pub fn show_camera(&mut self, camera: CameraView) {
+        self.pending.retain(|_, (number, _)| *number > camera.written);
+        self.camera = camera;
+        self.show_pending();
+        self.select(self.selected);
+    }
+
+    pub fn unplug(&mut self) {
+        (self.is_unplugged, self.popup, self.preview) =
+            (true, None, Preview::Off("unplugged".into()));
+        self.notice = Some(Notice::Problem("The camera was unplugged. Press q to quit.".into()));
+    }
+
+    pub fn handle(&mut self, event: &Event) -> Option<CameraTask> {
+        match event {
+            _ if self.is_over() => None,
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(*key),
+            Event::Mouse(mouse) => self.point(*mouse),
+            Event::Resize(width, height) => {
+                self.size = Size::new(*width, *height);
+                self.select(self.selected)
+            }
+            _ => None,
+        }
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Option<CameraTask> {
+        if key.modifiers.contains(KeyModifiers::CONTROL) {
+            self.exit = (key.code == KeyCode::Char('c')).then_some(Exit::Keep);
+            return None;
+        }
+        if let Some(popup) = &mut self.popup {
+            let answer = popup.press(key.code)?;
+            return self.answer(answer);
+        }
+        self.notice.take_if(|_| !self.is_unplugged);
+        let by =
+            if key.modifiers.contains(KeyModifiers::SHIFT) { Move::Tenths } else { Move::Steps };
+        let page = usize::from(self.layout().list.height);
+        match key.code {
+            KeyCode::Char('q') => self.exit = Some(Exit::Keep),
+            KeyCode::Esc => self.exit = Some(Exit::Undo),
+            KeyCode::Char('?') => self.popup = Some(Popup::Keys),
+            KeyCode::Up => return self.select(self.selected.saturating_sub(1)),
+            KeyCode::Down => return self.select(self.selected + 1),
+            KeyCode::PageUp => return self.select(self.selected.saturating_sub(page)),
+            KeyCode::PageDown => return self.select(self.selected + page),
+            _ if self.is_unplugged => {}
+            KeyCode::Left => return self.shift(by(-1)),
+            KeyCode::Right => return self.shift(by(1)),
+            KeyCode::Home => return self.shift(Move::To(0.0)),
+            KeyCode::End => return self.shift(Move::To(1.0)),
+            KeyCode::Enter | KeyCode::Char(' ') => return self.activate(),
+            KeyCode::Char('d') => return self.set_literal(&Literal::Default),
+            KeyCode::Char('s') => return Some(CameraTask::Save { preset: None }),
+            KeyCode::Char('p') => self.offer_presets(),
+            KeyCode::Char('v') => {
+                self.preview = match self.preview {
+                    Preview::Wanted(_) => Preview::Off(
+                        "The picture is off, so other programs can stream. Press v for it.".into(),
+                    ),
+                    Preview::Off(_) => Preview::Wanted(None),
+                };
+            }
+            _ => {}
+        }
+        None
+    }
+
+    /// Also scrolls to it. Gives no task, so that a key can end with it.
+    fn select(&mut self, index: usize) -> Option<CameraTask> {
+        self.selected = index.min(self.camera.rows.len().saturating_sub(1));
+        let (entries, height) =
+            (layout::entries(&self.camera.rows), usize::from(self.layout().list.height));
+        let line = entries.iter().position(|entry| *entry == Entry::Row(self.selected))?;
+        let lowest = self.scroll.min(line - 1).min(entries.len().saturating_sub(height));
+        self.scroll = lowest.max((line + 1).saturating_sub(height));
+        None
+    }
+
+    fn shift(&mut self, movement: Move) -> Option<CameraTask> {
+        match self.row()?.moved(movement) {
+            Some(value) => self.set(value),
+            None => self.complain("Press Enter to change this one.".into()),
+        }
+    }
+
+    fn activate(&mut self) -> Option<CameraTask> {
+        let Row { control, value, lock, .. } = self.row()?;
+        let title = control.name();
+        self.popup = Some(match control.kind {
+            _ if matches!(lock, Some(Lock::ReadOnly | Lock::Inactive)) => {
+                return self.explain_lock();
+            }
+            Kind::Button => return self.set(Value::Int(1)),
+            Kind::Boolean => return self.set(Value::Int((*value != Some(Value::Int(1))).into())),
+            Kind::Menu | Kind::IntegerMenu if !control.menu.is_empty() => {
+                let values = || control.menu.iter().map(|item| Value::Int(item.index.into()));
+                let item =
+                    |value| (row::text(control, &value), Choice::Write(vec![(control.id, value)]));
+                let cursor = values().position(|item| Some(item) == *value).unwrap_or(0);
+                Popup::Choice { title, items: values().map(item).collect(), cursor }
+            }
+            _ => Popup::Text { title, purpose: Purpose::Value, text: String::new() },
+        });
+        None
+    }
+
+    fn answer(&mut self, answer: Answer) -> Option<CameraTask> {
+        self.popup = None;
+        match answer {
+            Answer::Chosen(Choice::Nothing) => None,
+            Answer::Chosen(Choice::Write(values)) if values.len() == 1 => {
+                self.set(values[0].1.clone())
+            }
+            Answer::Chosen(Choice::Write(values)) => Some(self.write(values)),
+            Answer::Chosen(Choice::Preset(name)) => Some(CameraTask::ChoosePreset(name)),
+            Answer::Chosen(Choice::NewPreset) => {
+                let title = "name of the preset".into();
+                self.popup =
+                    Some(Popup::Text { title, purpose: Purpose::PresetName, text: String::new() });
+                None
+            }
+            Answer::Typed(Purpose::PresetName, name) => {
+                Some(CameraTask::Save { preset: Some(name) })
+            }
+            Answer::Typed(Purpose::Value, text) => self.set_literal(&Literal::from_argument(&text)),
+        }
+    }
+
+    fn offer_presets(&mut self) {
+        let CameraView { presets, preset, .. } = &self.camera;
+        let mut items: Vec<_> =
+            presets.iter().map(|name| (name.clone(), Choice::Preset(name.clone()))).collect();
+        items.extend(
+            (!presets.is_empty()).then(|| ("no preset".into(), Choice::Preset(NO_PRESET.into()))),
+        );
+        items.push(("save the present state as a preset…".into(), Choice::NewPreset));
+        let cursor = presets.iter().position(|name| Some(name) == preset.as_ref()).unwrap_or(0);
+        self.popup = Some(Popup::Choice { title: "presets".into(), items, cursor });
+    }
+
+    fn set_literal(&mut self, literal: &Literal) -> Option<CameraTask> {
+        match self.row()?.control.interpret(literal) {
+            Ok((value, _)) => self.set(value),
+            Err(error) => self.complain(error.into_fault().to_string()),
+        }
+    }
+
+    /// Gives the selected control a value, or says what stands in the way.
+    fn set(&mut self, value: Value) -> Option<CameraTask> {
+        let row = self.row()?;
+        let id = row.control.id;
+        match &row.lock {
+            None if row.value.as_ref() == Some(&value) && !row.control.is_action() => None,
+            None => Some(self.write(vec![(id, value)])),
+            Some(Lock::Mode { mode, manual, .. }) => {
+                let both = Choice::Write(vec![(mode.id, manual.clone()), (id, value)]);
+                let switch = format!("switch {} to {}", mode.name(), row::text(mode, manual));
+                let items = vec![(switch, both), ("leave it automatic".into(), Choice::Nothing)];
+                let title = format!("{} is automatic", row.control.name());
+                self.popup = Some(Popup::Choice { title, items, cursor: 0 });
+                None
+            }
+            Some(_) => self.explain_lock(),
+        }
+    }
+
+    fn explain_lock(&mut self) -> Option<CameraTask> {
+        let row = self.row()?;
+        self.complain(format!("{} is {}.", row.control.name(), row.reason()?))
+    }
+
+    fn complain(&mut self, message: String) -> Option<CameraTask> {
+        self.notice = Some(Notice::Problem(message));
+        None
+    }
+
+    fn write(&mut self, values: Vec<(Id, Value)>) -> CameraTask {
+        self.writes += 1;
+        self.pending.extend(values.iter().map(|(id, value)| (*id, (self.writes, value.clone()))));
+        self.show_pending();
+        CameraTask::Write { number: self.writes, values: values.into_iter().collect() }
+    }
+
+    fn show_pending(&mut self) {
+        for row in self.camera.rows.iter_mut().filter(|row| !row.control.is_action()) {
+            if let Some((_, value)) = self.pending.get(&row.control.id) {
+                row.value = Some(value.clone());
+            }
+            // A key that follows the switch of a mode must not be asked about it again.
+            row.lock.take_if(|lock| {
+                matches!(lock, Lock::Mode { mode, manual, .. } if self.pending.get(&mode.id).is_some_and(|(_, value)| value == manual))
+            });
+        }
+    }
+}
