@@ -38,6 +38,8 @@ struct Imported {
     profiles: Vec<Table>,
     /// As `LINE: MESSAGE`.
     notes: Vec<String>,
+    /// The warnings about no line in particular.
+    general: Vec<String>,
 }
 
 impl Imported {
@@ -58,6 +60,10 @@ impl Imported {
         Self {
             profiles: list("devices").map(profile).collect(),
             notes: list("warnings").filter_map(note).collect(),
+            general: list("warnings")
+                .filter(|it| it["line"].is_null())
+                .map(|it| it["message"].as_str().unwrap().into())
+                .collect(),
         }
     }
 
@@ -80,9 +86,13 @@ impl Imported {
         self
     }
 
+    fn starting(&self, start: &str) -> Vec<&str> {
+        self.general.iter().map(String::as_str).filter(|it| it.starts_with(start)).collect()
+    }
+
     /// The notes must begin so, and be no others.
     #[track_caller]
-    fn tells(&self, starts: &[&str]) {
+    fn warns(&self, starts: &[&str]) {
         let agree = self.notes.iter().zip(starts).all(|(note, start)| note.starts_with(start));
         assert!(agree && self.notes.len() == starts.len(), "{:#?}", self.notes);
     }
@@ -107,7 +117,7 @@ fn a_guvcview_profile_keeps_its_state_and_not_its_actions() {
         0x0a046d05 = 2
         0x0098f903 = -5000000000
         0x0098f905 = "a=b; {c}""#;
-    Imported::fixture("guvcview.gpfl").gives([expected.parse().unwrap()]).tells(&[
+    Imported::fixture("guvcview.gpfl").gives([expected.parse().unwrap()]).warns(&[
         "11: exposure_time_absolute is left out: no effect while auto_exposure",
         "15: pan_speed",
         "17: tilt_relative",
@@ -116,13 +126,13 @@ fn a_guvcview_profile_keeps_its_state_and_not_its_actions() {
 }
 
 #[test]
-fn a_v4l2ctrl_file_goes_by_its_ids() {
+fn a_v4l2ctrl_file_is_read_by_its_ids() {
     let expected = "[controls]
         brightness = -4
         white_balance_temperature = 5200
         white_balance_automatic = false
         0x08000001 = 1";
-    Imported::fixture("v4l2ctrl.cfg").gives([expected.parse().unwrap()]).tells(&["4: pan_reset"]);
+    Imported::fixture("v4l2ctrl.cfg").gives([expected.parse().unwrap()]).warns(&["4: pan_reset"]);
 }
 
 #[test]
@@ -133,7 +143,7 @@ fn a_camset_file_gets_todays_names() {
         focus_automatic_continuous = false
         focus_absolute = 15
     };
-    Imported::fixture("camset.txt").gives([expected]).tells(&["4: resolution_index"]);
+    Imported::fixture("camset.txt").gives([expected]).warns(&["4: resolution_index"]);
 }
 
 #[test]
@@ -155,11 +165,11 @@ fn cameractrls_presets_bring_their_camera_format_and_vendor_controls() {
         auto_exposure = "Aperture Priority Mode"
         kiyo_pro_fov = "Narrow"
     };
-    Imported::fixture(BRIO_PRESETS).gives([expected]).tells(&[
+    Imported::fixture(BRIO_PRESETS).gives([expected]).warns(&[
         "11: logitech_motor_focus",
         "18: exposure_time_absolute",
         "20: kiyo_pro_hdr is left out: it cannot be \"sideways\"",
-        "22: resolution",
+        "22: size",
     ]);
 }
 
@@ -170,7 +180,7 @@ fn crowsnest_gives_a_profile_for_each_camera_with_controls() {
         controls = { focus_automatic_continuous = false, focus_absolute = 200 }
     };
     let room = toml! { controls = { gain = 9 } };
-    Imported::fixture("crowsnest.conf").gives([nozzle, room]).tells(&["2: ", "8: max_fps"]);
+    Imported::fixture("crowsnest.conf").gives([nozzle, room]).warns(&[]);
 }
 
 #[test]
@@ -185,12 +195,11 @@ fn a_script_is_followed_through_variables_functions_and_loops() {
         saturation = 70
         hue = 8
     };
-    Imported::fixture("script.sh").gives([expected]).tells(&[
+    Imported::fixture("script.sh").gives([expected]).warns(&[
         "10: auto_exposure = \"Aperture Priority Mode\" is left out: line 10 sets it again",
-        "12: gain=$(cat… is left out",
+        "12: gain=$(cat /etc/gain) is left out",
         "12: pan_relative",
         "14: --set-standard pal",
-        "15: the command echo",
     ]);
 }
 
@@ -217,11 +226,11 @@ fn every_way_to_write_a_command_means_the_same() {
 }
 
 #[test]
-fn what_a_slip_hides_in_a_script_is_reported() {
+fn what_a_typing_error_hides_in_a_script_is_reported() {
     let long = "x".repeat(62);
     let script = format!("v4l2-ctl -c gain=5,-c=1,{long}=1\nA=\"open\nv4l2-ctl -c hue=1");
     let notes = ["1: -c=1 is left out", "1: xxx", "2: the command in A"];
-    Imported::text(&script).gives([toml! { controls = { gain = 5 } }]).tells(&notes);
+    Imported::text(&script).gives([toml! { controls = { gain = 5 } }]).warns(&notes);
 }
 
 #[test]
@@ -241,8 +250,8 @@ fn a_rules_conditions_become_its_match() {
         match = { name = "Door Cam*" }
         controls = { hue = 3 }
     };
-    let notes = ["1: this rule", "5: the command sleep", "7: attrs{speed}"];
-    Imported::fixture("camera.rules").gives([logitech, door]).tells(&notes);
+    let notes = ["1: this rule", "7: attrs{speed}"];
+    Imported::fixture("camera.rules").gives([logitech, door]).warns(&notes);
 }
 
 #[test]
@@ -256,7 +265,7 @@ fn an_old_listing_gets_standard_ids_and_labels() {
         led1_mode = 2
         frame_count = 12
     };
-    Imported::fixture("listing-old.txt").gives([expected]).tells(&[
+    Imported::fixture("listing-old.txt").gives([expected]).warns(&[
         "8: Format Video Capture",
         "11: this line",
         "14: exposure_time_absolute",
@@ -279,7 +288,7 @@ fn a_listing_carries_every_type_that_shows_a_value() {
         cell = { width = 1000, height = 2000 }
         window = { left = -1, top = 2, width = 30, height = 40 }"#;
     let notes = ["16: shoot", "26: eeprom", "29: blob", "30: temperature"];
-    Imported::fixture("listing-types.txt").gives([expected.parse().unwrap()]).tells(&notes);
+    Imported::fixture("listing-types.txt").gives([expected.parse().unwrap()]).warns(&notes);
 }
 
 #[test]
@@ -319,13 +328,13 @@ fn the_kind_of_a_node_is_read_from_its_header() {
 }
 
 #[test]
-fn several_listings_are_told_apart_and_a_repeated_one_counts_once() {
+fn several_listings_stay_separate_and_a_repeated_one_counts_once() {
     let gain = |value| format!("gain 0x00980913 (int) : min=0 max=9 default=0 value={value}\n");
     let [first, second] = [1, 2].map(|value| toml! { controls = { gain = value } });
     Imported::text(&(gain(1) + &gain(2))).gives([first.clone(), second.clone()]);
     let session = |other| format!("$ v4l2-ctl -l\n{}$ v4l2-ctl -Ld {other}\n{}", gain(1), gain(2));
     Imported::text(&session(2)).gives([first, second.clone()]);
-    Imported::text(&session(0)).gives([second]).tells(&["2: this listing"]);
+    Imported::text(&session(0)).gives([second]).warns(&["2: this listing"]);
 }
 
 #[test]
@@ -342,12 +351,12 @@ fn a_listing_survives_being_wrapped_at_any_width() {
 }
 
 #[test]
-fn a_break_within_the_item_of_a_short_listing_is_mended() {
+fn a_break_within_the_item_of_a_short_listing_is_rejoined() {
     let listing = "auto_exposure (menu) : min=0 max=3 value=3 (Aperture Pri\nority Mode)\n\
         clock\n0x0098f901\t(intmenu): min=0 max=1 value=1 (4560\n00 0x6f540)";
     let expected =
         toml! { controls = { auto_exposure = "Aperture Priority Mode", clock = "456000" } };
-    Imported::text(listing).gives([expected]).tells(&[]);
+    Imported::text(listing).gives([expected]).warns(&[]);
 }
 
 #[test]
@@ -382,14 +391,14 @@ fn capitals_and_stray_spaces_do_not_matter() {
         "V4L2-CTL --SET-CTRL GAIN=5",
         "GAIN 0X00980913 (INT) : MIN = 0 MAX = 9 VALUE = 5",
     ] {
-        Imported::text(text).gives([toml! { controls = { gain = 5 } }]).tells(&[]);
+        Imported::text(text).gives([toml! { controls = { gain = 5 } }]).warns(&[]);
     }
 }
 
 #[test]
 fn a_name_in_an_unknown_encoding_is_not_guessed_in_silence() {
     let listing = b"Driver Info:\nCard type : Cam\xe9ra\ngain (int) : min=0 max=9 value=1";
-    Imported::file("input", listing).tells(&["2: this is not UTF-8"]);
+    Imported::file("input", listing).warns(&["2: this is not UTF-8"]);
 }
 
 #[test]
@@ -414,7 +423,7 @@ fn what_holds_no_setting_is_refused() {
         ("[server]\nport=80\nvolume=3\n", "in no format"),
         ("[controls]\ngain = 1\n", "a profile already"),
         ("\x7fELF\0\0\0", "binary"),
-        ("#V4L2/CTRL/0.0.2\n", "nothing to carry over"),
+        ("#V4L2/CTRL/0.0.2\n", "nothing to import"),
         ("v4l2-ctl --all\nv4l2-ctl -c pan_reset=1\n", "pan_reset is left out"),
     ] {
         let message = refusal(contents);
@@ -451,8 +460,45 @@ fn a_file_that_multiplies_itself_is_refused_in_few_words() {
 }
 
 #[test]
-fn other_lines_cannot_crowd_a_lost_setting_out_of_the_report() {
-    let notes = Imported::text(&("sleep 1\n".repeat(999) + "v4l2-ctl -c gain=1,hue=$X")).notes;
-    assert_eq!(notes.len(), 51);
-    assert!(notes[50].starts_with("1000: hue=$X is left out"), "{notes:#?}");
+fn lines_with_no_control_share_one_summary() {
+    let script = Imported::text(&("sleep 1\n".repeat(999) + "sleep 1; v4l2-ctl -c gain=1,hue=$X"));
+    script.warns(&["1000: hue=$X is left out"]);
+    assert_eq!(script.starting("skipped").len(), 1);
+    assert_eq!(script.starting("skipped 999 lines with no control to import: 1, 2, 3").len(), 1);
+    let crowsnest = Imported::fixture("crowsnest.conf");
+    assert_eq!(crowsnest.starting("skipped"), ["skipped 2 lines with no control to import: 2, 8"]);
+}
+
+fn example_snapshot() -> String {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("profiles/c920-snapshot.toml");
+    fs::read_to_string(path).unwrap()
+}
+
+#[test]
+fn the_snapshots_in_a_bug_report_come_back_unchanged() {
+    let first = example_snapshot();
+    let second = first.replace("A1B2C3D4", "“B”");
+    let report = format!(
+        "# Report\n\n```\ngain (int) : min=0 max=9 value=1\nv4l2-ctl -c gain=1\n```\n\n\
+         ```toml\n{first}```\n\n```toml\n[controls]\ngain = 1\n```\n```toml\n{second}```\n"
+    );
+    let folder = folder_with("report.md", report);
+    let output = run(&folder, &["import", "report.md", "-o", "s.toml"]);
+    assert_eq!((output.status.code(), text(&output.stderr)), (Some(0), ""));
+    let written = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!([written("s-1.toml"), written("s-2.toml")], [first, second]);
+}
+
+#[test]
+fn a_damaged_snapshot_in_a_report_is_refused_with_its_line() {
+    let snapshot = "[captured.controls]\ngain = { type = \"number\" }\n";
+    for (contents, why, place) in [
+        (format!("Hi\n\n```toml\n{snapshot}```"), "unknown type", "input:5:"),
+        (format!("Hi\n\n```toml\n{snapshot}"), "may be cut off", "input:3:"),
+        (format!("Hi\n{snapshot}"), "must be in a ```toml code block", "input:2:"),
+        (example_snapshot(), "a profile already", "input"),
+    ] {
+        let message = refusal(contents);
+        assert!(message.contains(why) && message.contains(place), "{message}");
+    }
 }

@@ -17,7 +17,7 @@ use crate::text::{Fault, Source, cause, count, replace_file, shortened};
 pub fn run(args: &Import) -> CommandResult {
     let mut import = import(&Source::read(&args.file)?)?;
     let mut output = Output::default();
-    // One by one, since each lost setting must be told, also past the usual number of warnings.
+    // One by one, so that each lost setting is reported, even past the usual number of warnings.
     import.notes.drain(..).for_each(|note| output.warn(note));
     if let Some(device) = args.device.named()? {
         let matcher = Matcher::of(&device, device.distinction(&discover::attached()?));
@@ -51,14 +51,14 @@ pub fn run(args: &Import) -> CommandResult {
         let fault = Fault::new(format!("these are {total} profiles, and each needs its own file"));
         output.warn(fault.help("-o FOLDER/ writes them"));
     }
-    output.json.insert("source_format".into(), json!(import.format.name));
+    output.json.insert("source_format".into(), json!(import.format.json_name()));
     Ok(output)
 }
 
 fn lacking_match(profile: &Imported, which: &str) -> Option<Fault> {
     let why = match shortened(&profile.target.called).as_str() {
         "" => String::new(),
-        called => format!(": {called} does not tell which camera it is"),
+        called => format!(": {called} does not identify a camera"),
     };
     let fault = Fault::new(format!("{which} names no device{why}")).help(HOW_TO_MATCH);
     profile.target.matcher.is_none().then_some(fault)

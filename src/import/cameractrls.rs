@@ -1,25 +1,32 @@
 //! The presets of cameractrls: an INI file that is named after the camera's link in `/dev/v4l`.
 
-use std::collections::BTreeMap;
-
 use super::draft::{Assignment, Draft};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Target};
-use crate::control::{Id, Literal, names};
+use super::{Format, Imported, Notes, Reader, Target};
+use crate::control::{Literal, names};
 
-pub const FORMAT: Format =
-    Format { name: "cameractrls", description: "a cameractrls preset file", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "cameractrls",
+    description: "a cameractrls preset file",
+    recognizes,
+    reader: Reader::Profiles(read),
+};
 
 /// The preset that cameractrls restores when the camera is plugged in.
 const MAIN_PRESET: u32 = 1;
 
-const VIDEO_KEYS: [(&str, Id); 3] =
-    [("pixelformat", Id::PIXEL_FORMAT), ("resolution", Id::FRAME_SIZE), ("fps", Id::FRAME_RATE)];
-
-/// How the controls begin that cameractrls provides itself, and no driver does.
-const OWN_CONTROLS: &[&str] =
-    &["ankerwork_", "color_preset", "dell_", "desktop_", "kiyo_", "logitech_", "systemd_"];
+/// Prefixes of the controls that cameractrls provides itself. Those in our vendor table are imported.
+const OWN_CONTROLS: &[&str] = &[
+    "ankerwork_",
+    "color_preset",
+    "dell_",
+    "desktop_",
+    "kiyo_",
+    "logitech_",
+    "preset",
+    "systemd_",
+];
 
 fn recognizes(lines: &[Line]) -> bool {
     let mut items = lines.iter().filter_map(ini::item);
@@ -34,37 +41,29 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let link = notes.source().path.file_stem().unwrap_or_default().to_string_lossy();
     let target = Some(Target::at(&link)).filter(|target| target.matcher.is_some());
     let mut draft = Draft::new(target.unwrap_or_default());
-    let (mut preset, mut main_video) = (None, BTreeMap::new());
+    let mut preset = None;
     for (line, item) in lines.iter().filter_map(|line| Some((line.number, ini::item(line)?))) {
-        let (key, value, preset) = match (item, preset) {
-            (Item::Section(name), _) => {
-                preset = preset_number(&name);
-                continue;
+        match (item, preset) {
+            (Item::Section(name), _) => preset = preset_number(&name),
+            (Item::Pair(key, value), Some(number)) => {
+                draft.preset = (number != MAIN_PRESET).then(|| format!("preset_{number}"));
+                // Menus are saved by label and integer menus by value, as text is in a profile.
+                set(&mut draft, Assignment::named(line, &key, Literal::Text(value.into())), notes);
             }
-            (Item::Pair(key, value), Some(preset)) => (key, value, preset),
-            _ => {
-                notes.pass_over(line);
-                continue;
-            }
-        };
-        // Menus are saved by label and integer menus by value, which is what text means to us.
-        let assignment = Assignment::named(line, &key, Literal::Text(value.into()));
-        match VIDEO_KEYS.iter().find(|(name, _)| *name == key) {
-            Some(&(_, id)) if preset == MAIN_PRESET => {
-                main_video.insert(id, value);
-                draft.set_video(line, id, value, notes);
-            }
-            Some((_, id)) if main_video.get(id) == Some(&value) => {}
-            Some(_) => notes.leave_out(line, &key, "a preset holds controls, and no video format"),
-            None if is_own(&key) => notes.leave_out(line, &key, "only cameractrls has it"),
-            None if value.is_empty() => notes.leave_out(line, &key, "it has no value"),
-            None if preset == MAIN_PRESET => draft.set(assignment, notes),
-            None => draft.set_in_preset(&format!("preset_{preset}"), assignment, notes),
+            (_, preset) => notes.unreadable(line, preset.is_some()),
         }
     }
     draft.finish(notes).into_iter().collect()
 }
 
-fn is_own(key: &str) -> bool {
-    OWN_CONTROLS.iter().any(|start| key.starts_with(start)) && names::known_id(key).is_none()
+/// Takes a setting from a preset file or from `cameractrls -c`.
+pub fn set(draft: &mut Draft, assignment: Assignment<'_>, notes: &mut Notes) {
+    let Assignment { line, name, .. } = assignment;
+    if OWN_CONTROLS.iter().any(|start| name.starts_with(start)) && names::known_id(name).is_none() {
+        notes.leave_out(line, name, "only cameractrls has it");
+    } else if assignment.value.as_text() == Some("") {
+        notes.leave_out(line, name, "it has no value");
+    } else {
+        draft.set(assignment, notes);
+    }
 }

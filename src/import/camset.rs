@@ -3,11 +3,15 @@
 use super::draft::{Assignment, Draft};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Target};
+use super::{Format, Imported, Notes, Reader, Target};
 use crate::control::{Literal, names};
 
-pub const FORMAT: Format =
-    Format { name: "camset", description: "a camset file", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "camset",
+    description: "a camset file",
+    recognizes,
+    reader: Reader::Profiles(read),
+};
 
 /// Many files have such lines, so most must be of this form, and one must name a control.
 fn recognizes(lines: &[Line]) -> bool {
@@ -23,10 +27,10 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     for (line, item) in lines.iter().filter_map(|line| Some((line.number, ini::item(line)?))) {
         match setting(&item) {
             Some((name @ "resolution_index", _)) => {
-                notes.leave_out(line, name, "no control, but a place in camset's list of sizes");
+                notes.leave_out(line, name, "it is an index into camset's list of sizes");
             }
             Some((name, value)) => draft.set(Assignment::named(line, name, value), notes),
-            None => notes.pass_over(line),
+            None => notes.unreadable(line, matches!(item, Item::Pair(..))),
         }
     }
     draft.finish(notes).into_iter().collect()

@@ -1,61 +1,70 @@
 //! `crowsnest.conf`: a `[cam NAME]` section for each camera, with `device:` and `v4l2ctl:`.
 
-use super::draft::Drafts;
+use std::rc::Rc;
+
+use super::commands::{Argument, Call, Invocation, Tool, Walker};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Target, v4l2_ctl};
+use super::{Format, Notes, Reader, Target, script};
+use crate::limits;
 
-pub const FORMAT: Format =
-    Format { name: "crowsnest", description: "a crowsnest configuration", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "crowsnest",
+    description: "a crowsnest configuration",
+    recognizes,
+    reader: Reader::Commands(read),
+};
 
 fn recognizes(lines: &[Line]) -> bool {
-    lines.iter().filter_map(ini::item).any(|item| match item {
-        Item::Section(name) => name == "crowsnest",
-        // A script may well keep the program's path in a variable of this name.
+    let is_typical = |item| match item {
+        Item::Section(name) => name == "crowsnest" || name.starts_with("cam "),
+        // A script may keep the program's path in a variable of this name.
         Item::Pair(key, value) => key == "v4l2ctl" && value.contains('=') && !value.contains(" -"),
         Item::Other => false,
-    })
+    };
+    !script::has_shebang(lines) && lines.iter().filter_map(ini::item).any(is_typical)
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
-    let mut drafts = Drafts::default();
+fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+    let mut walker = Walker::new(notes);
     let is_heading = |line: &Line| matches!(ini::item(line), Some(Item::Section(_)));
     for section in lines.chunk_by(|_, next| !is_heading(next)) {
-        let (target, lists) = read_section(section, notes);
-        if !lists.is_empty()
-            && let Some(draft) = drafts.of(&target, notes)
+        let (target, arguments) = read_section(section, walker.notes);
+        if let Some(first) = arguments.first()
+            && walker.notes.allows(walker.calls.len() + 1, limits::IMPORT_RULES, "sections")
         {
-            for (line, list) in lists {
-                v4l2_ctl::set_controls(draft, line, list, notes);
-            }
+            walker.context.device = Some(Rc::new(target));
+            walker.invoke(first.line, Invocation::parse(Tool::V4l2Ctl, &arguments));
         }
     }
-    drafts.finish(notes)
+    walker.calls
 }
 
-/// The camera of a section, and its lists of controls by line.
-fn read_section<'a>(lines: &'a [Line], notes: &mut Notes) -> (Target, Vec<(usize, &'a str)>) {
-    let (mut target, mut lists, mut in_list) = (Target::default(), Vec::new(), false);
+/// The camera of a section, and the arguments that crowsnest gives to `v4l2-ctl` for it.
+fn read_section(lines: &[Line], notes: &mut Notes) -> (Target, Vec<Argument>) {
+    let (mut target, mut arguments, mut in_list) = (Target::default(), Vec::new(), false);
     for (line, item) in lines.iter().filter_map(|line| Some((line, ini::item(line)?))) {
         let text = ini::uncommented(line);
         let follows_list = std::mem::take(&mut in_list);
+        let mut add = |list: &str| {
+            let argument = |text| Argument { line: line.number, text };
+            if list.starts_with('-') {
+                // People also write the options of v4l2-ctl here.
+                arguments.extend(list.split_whitespace().map(|word| argument(word.into())));
+            } else if !list.is_empty() {
+                arguments.push(argument(format!("--set-ctrl={list}")));
+            }
+            in_list = true;
+        };
         match item {
             Item::Section(name) => target.called = format!("[{name}]"),
             Item::Pair(key, device) if key == "device" => target = Target::at(device),
-            Item::Pair(key, list) if key == "v4l2ctl" => {
-                lists.push((line.number, list));
-                in_list = true;
-            }
-            // The format is the streamer's to ask for, whenever it starts.
-            Item::Pair(key, _) if key == "resolution" || key == "max_fps" => {
-                notes.leave_out(line.number, &key, "crowsnest's streamer sets it");
-            }
+            Item::Pair(key, list) if key == "v4l2ctl" => add(list),
             Item::Pair(..) if follows_list && !text.contains(':') && !text.contains(" = ") => {
-                lists.push((line.number, text));
-                in_list = true;
+                add(text);
             }
-            _ => notes.pass_over(line.number),
+            _ => notes.skip(line.number),
         }
     }
-    (target, lists)
+    (target, arguments)
 }

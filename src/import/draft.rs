@@ -1,14 +1,28 @@
-//! Gathers what a file sets on each device, and keeps what is fit for a profile.
+//! Gathers what a file sets on each device, and keeps what a profile can hold.
 
 use std::collections::BTreeMap;
 
-use super::known::{self, Spelt};
+use super::known::{self, Spelled};
 use super::{Body, Imported, Notes, Target};
 use crate::control::{Control, Id, Kind, Literal, Range, Value, modes, names};
 use crate::limits;
 use crate::profile::Key;
 use crate::profile::render::{self, Line};
 use crate::text::{quoted, shortened};
+
+/// Parts of the video format, which cameractrls and many users list among the controls.
+const VIDEO_NAMES: [(&str, Id); 7] = [
+    ("pixelformat", Id::PIXEL_FORMAT),
+    ("pixel_format", Id::PIXEL_FORMAT),
+    ("resolution", Id::FRAME_SIZE),
+    ("size", Id::FRAME_SIZE),
+    ("fps", Id::FRAME_RATE),
+    ("max_fps", Id::FRAME_RATE),
+    ("framerate", Id::FRAME_RATE),
+];
+/// The other keys of `v4l2-ctl --set-fmt-video`.
+const FORMAT_DETAILS: [&str; 7] =
+    ["field", "colorspace", "xfer", "ycbcr", "quantization", "bytesperline", "sizeimage"];
 
 /// One value that a file gives a control.
 pub struct Assignment<'a> {
@@ -25,7 +39,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// The key for the profile, and the control's name. An id stays unless it is a standard one,
-    /// since it is what the other tool went by.
+    /// since it is what the other tool used.
     fn key(&self) -> Result<(Key, String), &'static str> {
         let name = names::canonical(&shortened(self.name));
         let key = match self.id {
@@ -39,7 +53,7 @@ impl<'a> Assignment<'a> {
                 None => (Key::Id(id), name),
             }),
             Some(key) if is_usable_name(&name) => Ok((key, name)),
-            _ => Err("this is no control's name"),
+            _ => Err("this is not the name of a control"),
         }
     }
 }
@@ -60,7 +74,7 @@ struct Entry {
     /// Its place among the table's entries.
     order: usize,
     name: String,
-    value: Spelt,
+    value: Spelled,
 }
 
 #[derive(Debug, Default)]
@@ -68,7 +82,7 @@ struct Table(BTreeMap<Key, Entry>);
 
 impl Table {
     /// The later write wins, as it did on the device.
-    fn insert(&mut self, key: Key, line: usize, name: String, value: Spelt, notes: &mut Notes) {
+    fn insert(&mut self, key: Key, line: usize, name: String, value: Spelled, notes: &mut Notes) {
         let earlier = self.0.get(&key);
         if let Some(earlier) = earlier.filter(|earlier| earlier.value != value) {
             let what = format!("{key} = {}", earlier.value.toml);
@@ -105,28 +119,66 @@ impl Table {
 }
 
 /// What a file sets on one device.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Draft {
     target: Target,
     video: Table,
     controls: Table,
     presets: BTreeMap<String, Table>,
+    /// The preset that takes the next settings. None is `[controls]`.
+    pub preset: Option<String>,
+    /// A width or a height that waits for the other: its line, its name and its value.
+    half_size: Option<(usize, String, String)>,
 }
 
 impl Draft {
     pub fn new(target: Target) -> Self {
-        let (video, controls) = Default::default();
-        Self { target, video, controls, presets: BTreeMap::new() }
+        Self { target, ..Self::default() }
     }
 
     pub fn set(&mut self, assignment: Assignment<'_>, notes: &mut Notes) {
-        Self::set_in(&mut self.controls, assignment, notes);
+        if assignment.id.is_none() && self.set_format(&assignment, notes) {
+            return;
+        }
+        let table = match &self.preset {
+            Some(preset) => self.presets.entry(preset.clone()).or_default(),
+            None => &mut self.controls,
+        };
+        Self::set_in(table, assignment, notes);
+        notes.allows(self.presets.len(), limits::IMPORT_PROFILES, "presets");
     }
 
-    pub fn set_in_preset(&mut self, preset: &str, assignment: Assignment<'_>, notes: &mut Notes) {
-        let presets = self.presets.len() + usize::from(!self.presets.contains_key(preset));
-        if notes.allows(presets, limits::IMPORT_PROFILES, "presets") {
-            Self::set_in(self.presets.entry(preset.into()).or_default(), assignment, notes);
+    /// False if the name is not that of a part of the video format.
+    fn set_format(&mut self, assignment: &Assignment<'_>, notes: &mut Notes) -> bool {
+        let (line, name) = (assignment.line, names::normalize(assignment.name));
+        let text =
+            assignment.value.as_text().map_or_else(|| assignment.value.to_string(), String::from);
+        let text = text.trim_matches(['\'', '"', ' ']);
+        if let Some(&(_, id)) = VIDEO_NAMES.iter().find(|(known, _)| *known == name) {
+            self.set_video(line, id, text, notes);
+        } else if name == "width" || name == "height" {
+            match self.half_size.take_if(|(_, other, _)| *other != name) {
+                Some((_, _, other)) => {
+                    let (width, height) =
+                        if name == "width" { (text, &*other) } else { (&*other, text) };
+                    self.set_video(line, Id::FRAME_SIZE, &format!("{width}x{height}"), notes);
+                }
+                None => {
+                    self.drop_half_size(notes);
+                    self.half_size = Some((line, name, text.into()));
+                }
+            }
+        } else if FORMAT_DETAILS.contains(&name.as_str()) {
+            notes.leave_out(line, &name, "a profile has no such setting");
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn drop_half_size(&mut self, notes: &mut Notes) {
+        if let Some((line, name, _)) = self.half_size.take() {
+            notes.leave_out(line, &name, "a size needs both a width and a height");
         }
     }
 
@@ -159,8 +211,13 @@ impl Draft {
     pub fn set_video(&mut self, line: usize, id: Id, text: &str, notes: &mut Notes) {
         let key = Key::Id(id);
         match spell_video(id, text.trim()) {
+            Some(toml) if self.preset.is_some() => {
+                if self.video.0.get(&key).is_none_or(|main| main.value.toml != toml) {
+                    notes.leave_out(line, &key.to_string(), "a preset cannot hold a video format");
+                }
+            }
             Some(toml) => {
-                self.video.insert(key, line, String::new(), Spelt { toml, number: None }, notes);
+                self.video.insert(key, line, String::new(), Spelled { toml, number: None }, notes);
             }
             None => {
                 let why = format!("it cannot be {}", quoted(&shortened(text)));
@@ -169,11 +226,15 @@ impl Draft {
         }
     }
 
-    /// None if nothing was carried over.
-    pub fn finish(self, notes: &mut Notes) -> Option<Imported> {
+    /// None if there is nothing to import.
+    pub fn finish(mut self, notes: &mut Notes) -> Option<Imported> {
+        self.drop_half_size(notes);
         let own = [(vec!["video"], &self.video), (vec!["controls"], &self.controls)];
         let presets = self.presets.iter().map(|(name, table)| (vec!["presets", name], table));
         let (mut text, mut settings) = (String::new(), 0);
+        if self.controls.0.is_empty() && !self.presets.is_empty() {
+            text += "\n# No control is set until you choose a preset with `apply --preset NAME`.\n";
+        }
         for (path, table) in own.into_iter().chain(presets) {
             let lines = table.lines(&self.controls, notes);
             settings += lines.iter().filter(|line| !line.is_commented_out).count();
@@ -201,23 +262,4 @@ fn spell_video(id: Id, text: &str) -> Option<String> {
     };
     let control = Control::new(id, "", kind, Range::default());
     control.convert(&literal).ok().map(|value| control.spell(&value))
-}
-
-/// The drafts of a file that may speak of several devices.
-#[derive(Debug, Default)]
-pub struct Drafts(Vec<Draft>);
-
-impl Drafts {
-    /// None if the file has too many devices.
-    pub fn of(&mut self, target: &Target, notes: &mut Notes) -> Option<&mut Draft> {
-        let index = self.0.iter().position(|draft| draft.target == *target).unwrap_or(self.0.len());
-        if index == self.0.len() && notes.allows(index + 1, limits::IMPORT_PROFILES, "devices") {
-            self.0.push(Draft::new(target.clone()));
-        }
-        self.0.get_mut(index)
-    }
-
-    pub fn finish(self, notes: &mut Notes) -> Vec<Imported> {
-        self.0.into_iter().filter_map(|draft| draft.finish(notes)).collect()
-    }
 }

@@ -3,11 +3,15 @@
 
 use super::draft::{Assignment, Draft};
 use super::paste::{Line, after};
-use super::{Format, Imported, Notes, Target};
+use super::{Format, Imported, Notes, Reader, Target};
 use crate::control::{Id, Literal, names};
 
-pub const FORMAT: Format =
-    Format { name: "gpfl", description: "a guvcview profile", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "gpfl",
+    description: "a guvcview profile",
+    recognizes,
+    reader: Reader::Profiles(read),
+};
 
 fn recognizes(lines: &[Line]) -> bool {
     lines.iter().any(|line| after(&line.text, "#V4L2/CTRL/").is_some() || parse(line).is_some())
@@ -31,7 +35,7 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
                     .set(Assignment { line: line.number, name: label, id: Some(id), value }, notes);
             }
         } else if braced(&line.text, "APP").is_none() {
-            notes.pass_over(line.number);
+            notes.unreadable(line.number, line.text.contains(['{', '}']));
         }
     }
     draft.finish(notes).into_iter().collect()
@@ -52,7 +56,7 @@ fn parse(line: &Line) -> Option<Record> {
         let text = braced(value, "STR")?.strip_prefix('"')?.strip_suffix('"')?;
         Some(Literal::Text(text.into()))
     };
-    // The range is often stale, so it serves only to tell a driver's own button, which has none.
+    // The range is often stale, so it is used only to detect a driver's own button, which has none.
     let is_button = names::standard_name(id).is_none()
         && braced(check, "CHK") == Some("0:0:0:0")
         && number("VAL") == Some(Literal::Int(0));

@@ -91,20 +91,20 @@ fn control(name: &str) -> Option<Control> {
 
 /// A value for a profile.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Spelt {
+pub struct Spelled {
     pub toml: String,
     /// The number that the device would hold, where that is known.
     pub number: Option<i64>,
 }
 
 /// `literal` as a profile best says it. As in a profile, text is a label before it is a number.
-pub fn spell(name: &str, literal: &Literal) -> Result<Spelt, String> {
+pub fn spell(name: &str, literal: &Literal) -> Result<Spelled, String> {
     let refusal = || format!("it cannot be {}", shortened(&literal.to_string()));
     if let Some(control) = control(name) {
         let literal = by_loose_label(&control, literal).unwrap_or_else(|| literal.clone());
         match control.interpret(&literal) {
             Ok((value, _)) => {
-                return Ok(Spelt { toml: control.spell(&value), number: value.as_int() });
+                return Ok(Spelled { toml: control.spell(&value), number: value.as_int() });
             }
             // Our table is all there is to a vendor control, but a driver may extend a menu.
             Err(_) if control.id.class() == Id::VENDOR_CLASS => return Err(refusal()),
@@ -115,11 +115,11 @@ pub fn spell(name: &str, literal: &Literal) -> Result<Spelt, String> {
     let may_be_label = !is_standard || INTEGER_MENUS.contains(&name);
     match (literal, literal.as_int()) {
         (Literal::Text(text), number) if may_be_label || number.is_none() => {
-            Ok(Spelt { toml: quoted(text), number: None })
+            Ok(Spelled { toml: quoted(text), number: None })
         }
-        (_, Some(number)) => Ok(Spelt { toml: number.to_string(), number: Some(number) }),
+        (_, Some(number)) => Ok(Spelled { toml: number.to_string(), number: Some(number) }),
         (Literal::Word(word), _) if !is_standard && !word.is_empty() => {
-            Ok(Spelt { toml: quoted(word), number: None })
+            Ok(Spelled { toml: quoted(word), number: None })
         }
         _ => Err(refusal()),
     }

@@ -1,10 +1,12 @@
 //! Other tools' files as profiles. They are read as text: nothing is run, and no device is asked.
 //!
-//! A listing becomes a snapshot. Every other format fills a [`draft::Draft`] for each device,
-//! which decides what is fit to keep.
+//! A listing or a bug report becomes a snapshot. Every other format fills a [`draft::Draft`] for
+//! each device, and those that hold command lines do so through [`commands`].
 
 mod cameractrls;
 mod camset;
+mod commands;
+mod crontab;
 mod crowsnest;
 mod draft;
 mod gpfl;
@@ -13,18 +15,21 @@ mod known;
 mod listing;
 mod notes;
 mod paste;
+mod report;
 mod script;
 mod target;
 mod udev;
-mod v4l2_ctl;
+mod unit;
 mod v4l2ctrl;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::device::{Identity, Snapshot};
 use crate::profile::{Matcher, Profile, render};
 use crate::snapshot;
-use crate::text::{Fault, Faults, Source, shortened};
+use crate::text::{Fault, Faults, Place, Source, shortened};
+use commands::Call;
 use notes::Notes;
 use paste::Line;
 use target::Target;
@@ -39,28 +44,39 @@ pub struct Format {
     pub name: &'static str,
     description: &'static str,
     recognizes: fn(&[Line]) -> bool,
-    read: fn(&[Line], &mut Notes) -> Vec<Imported>,
+    reader: Reader,
 }
 
-/// In the order of trying: a rule holds commands, and a script holds `name=value` lines.
-pub static FORMATS: [Format; 8] = [
+#[derive(Debug)]
+enum Reader {
+    Profiles(fn(&[Line], &mut Notes) -> Vec<Imported>),
+    Commands(fn(&[Line], &mut Notes) -> Vec<Call>),
+}
+
+/// In the order in which they are tried: a report may quote any other format, a rule holds
+/// commands, and a script holds `name=value` lines.
+pub static FORMATS: [Format; 12] = [
+    report::FORMAT,
     gpfl::FORMAT,
     listing::FORMAT,
     v4l2ctrl::FORMAT,
     cameractrls::FORMAT,
     crowsnest::FORMAT,
     udev::FORMAT,
+    unit::UNIT,
+    unit::DESKTOP,
+    crontab::FORMAT,
     script::FORMAT,
     camset::FORMAT,
 ];
 
-/// What came of a file.
+/// The result of importing a file.
 #[derive(Debug)]
 pub struct Import {
     pub format: &'static Format,
     /// One for each device.
     pub profiles: Vec<Imported>,
-    /// What was not carried over, by line.
+    /// Warnings about what was not imported, by line.
     pub notes: Vec<Fault>,
 }
 
@@ -78,6 +94,8 @@ enum Body {
     /// All that follows `[match]`.
     Tables(String),
     Snapshot(Box<Snapshot>),
+    /// A whole snapshot, with its `[match]` if it has one.
+    Unchanged(String),
 }
 
 /// Finds the format from the content, and reads the file.
@@ -87,13 +105,36 @@ pub fn import(source: &Arc<Source>) -> Result<Import, Faults> {
     format.ok_or_else(|| unrecognized(source, &lines))?.import(source)
 }
 
+/// The lines of a udev rule, a unit, a crontab, a desktop entry, a script or a crowsnest
+/// configuration that write camera controls. Past a limit, those found so far.
+#[cfg_attr(not(any(test, fuzzing)), expect(dead_code))]
+pub fn control_writes(source: &Arc<Source>) -> Vec<Place> {
+    let lines = paste::lines(&source.text);
+    let read = FORMATS.iter().find_map(|format| match format.reader {
+        Reader::Commands(read) if (format.recognizes)(&lines) => Some(read),
+        _ => None,
+    });
+    let Some(read) = read.filter(|_| !unit::is_disabled(&lines)) else { return Vec::new() };
+    let calls = read(&lines, &mut Notes::new(source));
+    let writes = calls.iter().filter(|call| call.invocation.writes_controls);
+    let numbers: BTreeSet<_> = writes.map(|call| call.line).collect();
+    let places = notes::places(source).zip(1..).filter(|(_, number)| numbers.contains(number));
+    places.map(|(place, _)| place).collect()
+}
+
+fn already_a_profile(source: &Arc<Source>) -> Option<Fault> {
+    let profile = Profile::parse(source).ok()?;
+    let fault = Fault::new(format!("{} is a profile already", source.path.display()));
+    let has_content = profile.is_snapshot || profile.all_settings().next().is_some();
+    has_content.then(|| fault.help("use it as it is"))
+}
+
 fn unrecognized(source: &Arc<Source>, lines: &[Line]) -> Fault {
     let path = source.path.display();
-    let has_settings = |profile: Profile| profile.all_settings().next().is_some();
     if lines.is_empty() {
         Fault::new(format!("{path} is empty"))
-    } else if Profile::parse(source).is_ok_and(has_settings) {
-        Fault::new(format!("{path} is a profile already")).help("use it as it is")
+    } else if let Some(fault) = already_a_profile(source) {
+        fault
     } else {
         let known: Vec<_> = FORMATS.iter().map(|format| format.description).collect();
         Fault::new(format!("{path} is in no format that can be imported"))
@@ -102,13 +143,22 @@ fn unrecognized(source: &Arc<Source>, lines: &[Line]) -> Fault {
 }
 
 impl Format {
+    /// `source_format` in JSON, where these three count as scripts.
+    pub fn json_name(&self) -> &'static str {
+        if ["unit", "desktop", "crontab"].contains(&self.name) { "script" } else { self.name }
+    }
+
     pub fn import(&'static self, source: &Arc<Source>) -> Result<Import, Faults> {
         let mut notes = Notes::new(source);
-        let profiles = (self.read)(&paste::lines(&source.text), &mut notes);
+        let lines = paste::lines(&source.text);
+        let profiles = match self.reader {
+            Reader::Profiles(read) => read(&lines, &mut notes),
+            Reader::Commands(read) => commands::profiles(&read(&lines, &mut notes), &mut notes),
+        };
         let mut notes = notes.finish()?;
         if profiles.is_empty() {
             let (path, kind) = (source.path.display(), self.description);
-            notes.insert(0, Fault::new(format!("{path} is {kind} with nothing to carry over")));
+            notes.insert(0, Fault::new(format!("{path} is {kind} with nothing to import")));
             return Err(Faults(notes));
         }
         let import = Import { format: self, profiles, notes };
@@ -135,17 +185,19 @@ impl Import {
             unnamed.retain(|profile| device.node.as_os_str() == profile.target.called.as_str());
         }
         let [profile] = unnamed.as_mut_slice() else { return false };
-        profile.target.matcher = Some(matcher);
-        if let Body::Snapshot(snapshot) = &mut profile.body {
-            snapshot.identity = device.clone();
+        match &mut profile.body {
+            Body::Snapshot(snapshot) => snapshot.identity = device.clone(),
+            Body::Unchanged(text) => *text += &render::match_table(&matcher),
+            Body::Tables(_) => {}
         }
+        profile.target.matcher = Some(matcher);
         true
     }
 }
 
 impl Imported {
     fn text(&self, format: &Format) -> String {
-        let Target { called, matcher } = &self.target;
+        let Target { called, matcher, .. } = &self.target;
         let mut comment = format!("Imported from {}.", format.description);
         if matcher.is_none() {
             let hint = (!called.is_empty()).then(|| format!(" It was for {}.", shortened(called)));
@@ -154,6 +206,7 @@ impl Imported {
         }
         match &self.body {
             Body::Snapshot(snapshot) => snapshot::render(snapshot, matcher.as_ref(), &comment),
+            Body::Unchanged(text) => text.clone(),
             Body::Tables(tables) => {
                 let matcher = matcher.as_ref().map(render::match_table).unwrap_or_default();
                 render::preamble(&comment) + &matcher + tables
@@ -174,6 +227,40 @@ mod tests {
         let matches = |text: String| profile(&text).matcher.is_some_and(|m| m.matches(&camera, ""));
         let is_assigned = import.assign(&camera, Matcher::of(&camera, Distinction::default()));
         is_assigned.then(|| import.texts().map(matches).collect())
+    }
+
+    #[test]
+    fn only_the_lines_that_write_controls_are_found() {
+        let script = "#!/bin/sh\n# v4l2-ctl -c gain=1\n# gain (int) : min=0 max=9 value=1\n\
+            v4l2-ctl -l -C gain; v4l2-ctl -p 30\nf() {\nv4l2-ctl \\\n--set-ctrl gain=$1\n}\nf 1; f $X\n\
+            echo v4l2-ctl -c gain=1\nuvcdynctrl -c; uvcdynctrl -g Gain; uvcdynctrl -W f\n\
+            uvcdynctrl -L f\nuvcdynctrl -s Gain 1\nv4l2ctrl -s f\nv4l2ctrl -l f\n\
+            cameractrls -l\npython3 /opt/cameractrls/cameractrls.py -c gain=1";
+        let desktop = "[Desktop Entry]\nComment=v4l2-ctl -c gain=1\nExec=sh -c 'v4l2-ctl -c hue=1'";
+        for (text, lines) in [
+            (script, &[6, 12, 13, 15, 17][..]),
+            (
+                "KERNEL==\"video*\", \\\nRUN+=\"/bin/uvcdynctrl -d %k -L /f\"\nRUN+=\"v4l2-ctl -l\"",
+                &[2],
+            ),
+            (
+                "[Unit]\nDescription=v4l2-ctl -c gain=1\n[Service]\n;ExecStart=v4l2-ctl -c gain=1\n\
+                 ExecStop=v4l2-ctl -c gain=2\nExecStart=+v4l2-ctl -c gain=3",
+                &[5, 6],
+            ),
+            (
+                "#@reboot v4l2-ctl -c gain=1\n@reboot v4l2-ctl -c gain=1\n\
+                 0 7 * * mon root v4l2ctrl -l f\n* * * * * root echo v4l2-ctl -c gain=1",
+                &[2, 3],
+            ),
+            (desktop, &[3]),
+            (&format!("{desktop}\nHidden=true"), &[]),
+            ("[cam 1]\n#v4l2ctl: gain=1\nv4l2ctl:\n[cam 2]\nv4l2ctl: gain=1", &[5]),
+            ("gain=1\nhue=2", &[]),
+        ] {
+            let found = control_writes(&Source::new("f", text));
+            assert_eq!(found.iter().map(Place::line).collect::<Vec<_>>(), lines, "{text}");
+        }
     }
 
     #[test]

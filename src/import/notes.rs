@@ -1,91 +1,110 @@
-//! The report of what was not carried over, kept to a size that a person can read.
+//! The warnings about what was not imported, limited to a number that a person can read.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::limits;
-use crate::text::{Fault, Place, Source, shortened};
+use crate::text::{Fault, Place, Source, count, listed, shortened};
 
 pub struct Notes {
     source: Arc<Source>,
-    /// By line. A set, since a loop comes by the same line many times.
-    remarks: BTreeSet<(usize, String)>,
-    /// Kept apart, so that a long script's other commands cannot crowd out a lost setting.
-    passed_over: BTreeSet<(usize, String)>,
-    is_cut: bool,
+    /// By line. A set, since a loop reaches the same line many times.
+    warnings: BTreeSet<(usize, String)>,
+    /// Lines with no control on them, which share one summary.
+    skipped: BTreeSet<usize>,
+    is_truncated: bool,
     refusal: Option<Fault>,
 }
 
 impl Notes {
     pub fn new(source: &Arc<Source>) -> Self {
-        Self {
-            source: Arc::clone(source),
-            remarks: BTreeSet::new(),
-            passed_over: BTreeSet::new(),
-            is_cut: false,
-            refusal: None,
-        }
+        let (warnings, skipped) = Default::default();
+        Self { source: Arc::clone(source), warnings, skipped, is_truncated: false, refusal: None }
     }
 
-    pub fn source(&self) -> &Source {
+    pub fn source(&self) -> &Arc<Source> {
         &self.source
     }
 
-    pub fn remark(&mut self, line: usize, message: String) {
-        self.remarks.insert((line, message));
-        if self.remarks.len() > limits::IMPORT_NOTES {
-            self.is_cut |= self.remarks.pop_last().is_some();
+    pub fn warn(&mut self, line: usize, message: String) {
+        self.warnings.insert((line, message));
+        if self.warnings.len() > limits::IMPORT_NOTES {
+            self.is_truncated |= self.warnings.pop_last().is_some();
         }
     }
 
     pub fn leave_out(&mut self, line: usize, what: &str, why: &str) {
-        self.remark(line, format!("{} is left out: {why}", shortened(what)));
+        self.warn(line, format!("{} is left out: {why}", shortened(what)));
     }
 
-    /// For a line that holds no setting, as far as we can tell.
-    pub fn pass_over(&mut self, line: usize) {
-        self.pass_over_part(line, "this line");
-    }
-
-    pub fn pass_over_part(&mut self, line: usize, what: &str) {
-        self.passed_over.insert((line, format!("{} is passed over", shortened(what))));
-        if self.passed_over.len() > limits::FAULTS_SHOWN {
-            self.is_cut |= self.passed_over.pop_last().is_some();
+    /// For a line that could not be read. It gets its own warning if it looks like a setting.
+    pub fn unreadable(&mut self, line: usize, looks_like_setting: bool) {
+        if looks_like_setting {
+            self.leave_out(line, "this line", "no control and value can be read from it");
+        } else {
+            self.skip(line);
         }
     }
 
-    /// Warns if the letters of `line` are only a guess.
-    pub fn doubt_encoding(&mut self, line: usize) {
+    pub fn skip(&mut self, line: usize) {
+        self.skipped.insert(line);
+    }
+
+    /// For a line that has a setting beside something that was skipped.
+    pub fn unskip(&mut self, line: usize) {
+        self.skipped.remove(&line);
+    }
+
+    /// Warns if the encoding of `line` was guessed.
+    pub fn check_encoding(&mut self, line: usize) {
         let start = self.source.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
         if self.source.is_guessed_at(start) {
-            self.remark(line, "this is not UTF-8, so its letters are in doubt".into());
+            self.warn(line, "this is not UTF-8, so its accented letters may be wrong".into());
         }
+    }
+
+    /// Refuses the whole file. The first reason is the one that is reported.
+    pub fn refuse(&mut self, fault: Fault) {
+        self.refusal.get_or_insert(fault);
+    }
+
+    pub fn refuse_at(&mut self, line: usize, message: &str) {
+        let place = places(&self.source).nth(line - 1);
+        self.refuse(Fault { place, ..Fault::new(message) });
     }
 
     /// Whether `count` is within `limit`. If it is not, the whole file is refused.
     pub fn allows(&mut self, count: usize, limit: usize, what: &str) -> bool {
-        if count > limit && self.refusal.is_none() {
+        if count > limit {
             let path = self.source.path.display();
-            let message = format!("{path} has more {what} than the limit of {limit}");
-            self.refusal = Some(Fault::new(message));
+            self.refuse(Fault::new(format!("{path} has more {what} than the limit of {limit}")));
         }
         self.refusal.is_none()
     }
 
-    /// The notes in the order of their lines, or the limit that the file is past.
+    /// The warnings in the order of their lines, or the reason why the file is refused.
     pub fn finish(mut self) -> Result<Vec<Fault>, Fault> {
         self.refusal.map_or(Ok(()), Err)?;
-        self.remarks.append(&mut self.passed_over);
-        let mut start = 0;
         let mut notes = Vec::new();
-        for (text, line) in self.source.text.split('\n').zip(1..) {
-            let place = || Place::new(&self.source, start..start + text.len());
-            while self.remarks.first().is_some_and(|(first, _)| *first <= line) {
-                notes.extend(self.remarks.pop_first().map(|(_, it)| Fault::new(it).at(&place())));
+        for (place, line) in places(&self.source).zip(1..) {
+            while self.warnings.first().is_some_and(|(first, _)| *first <= line) {
+                notes.extend(self.warnings.pop_first().map(|(_, it)| Fault::new(it).at(&place)));
             }
-            start += text.len() + 1;
         }
-        notes.extend(self.is_cut.then(|| Fault::new("more is left out than is listed here")));
+        notes.extend(self.is_truncated.then(|| Fault::new("more is left out than is listed here")));
+        if !self.skipped.is_empty() {
+            let (total, lines) = (count(self.skipped.len(), "line"), listed(&self.skipped));
+            notes.push(Fault::new(format!("skipped {total} with no control to import: {lines}")));
+        }
         Ok(notes)
     }
+}
+
+/// The place of each line.
+pub fn places(source: &Arc<Source>) -> impl Iterator<Item = Place> {
+    source.text.split('\n').scan(0, move |start, text| {
+        let span = *start..*start + text.len();
+        *start = span.end + 1;
+        Some(Place::new(source, span))
+    })
 }

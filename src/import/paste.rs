@@ -19,6 +19,11 @@ pub fn lines(text: &str) -> Vec<Line> {
     lines.filter(|line| !line.text.is_empty()).collect()
 }
 
+/// Whether `line` opens or closes a code block.
+pub fn is_fence(line: &str) -> bool {
+    (line.contains("```") || line.contains("~~~")) && cleaned(line).is_empty()
+}
+
 fn cleaned(line: &str) -> String {
     let plain = |c: char| match c {
         '\u{200b}' | '\u{2060}' | '\u{feff}' => None,

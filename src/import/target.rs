@@ -25,8 +25,9 @@ impl Target {
     /// link in `/dev/v4l` gives a match.
     pub fn at(device: &str) -> Self {
         let device = device.trim();
-        let is_number = device.parse::<u8>().is_ok();
-        let called = if is_number { format!("/dev/video{device}") } else { device.to_owned() };
+        // v4l2-ctl takes `2`, and uvcdynctrl takes `video2`.
+        let number = device.trim_start_matches("video").parse::<u8>();
+        let called = number.map_or_else(|_| device.to_owned(), |it| format!("/dev/video{it}"));
         let link = device.rsplit('/').next().unwrap_or(device);
         Self { called, matcher: link_rules(link).and_then(matcher) }
     }

@@ -1,19 +1,24 @@
-//! udev rules that run `v4l2-ctl`. A rule's conditions become the `[match]` of its commands.
+//! udev rules that run a camera tool. A rule's conditions become the `[match]` of its commands.
 
-use super::paste::{Line, mentions};
-use super::script::Shell;
+use std::rc::Rc;
+
+use super::commands::{Call, Tool, Walker, without_specifiers};
+use super::paste::Line;
 use super::target::{self, Rule};
-use super::v4l2_ctl::PROGRAM;
-use super::{Format, Imported, Notes, Target};
+use super::{Format, Notes, Reader, Target};
 use crate::limits;
 use crate::profile::MatchKey;
 
-pub const FORMAT: Format =
-    Format { name: "udev", description: "a udev rules file", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "udev",
+    description: "a udev rules file",
+    recognizes,
+    reader: Reader::Commands(read),
+};
 
 /// udev refuses a longer rule too.
 const LONGEST_RULE: usize = 16 << 10;
-/// Bounds the conditions that a `GOTO` lays on later rules, and the alternatives of a condition.
+/// Bounds the conditions that a `GOTO` puts on later rules, and the alternatives of a condition.
 const MOST_CHOICES: usize = 16;
 const OPERATORS: [&str; 6] = ["==", "!=", "+=", "-=", ":=", "="];
 
@@ -36,8 +41,8 @@ impl Pair {
         matches!(self.operator, "==" | "!=") && !self.is_command()
     }
 
-    /// Whether it holds of any camera that is plugged in, and so tells none from another.
-    fn is_routine(&self) -> bool {
+    /// Whether it holds for every camera that is plugged in.
+    fn is_generic(&self) -> bool {
         match self.key.as_str() {
             "action" | "subsystem" | "subsystems" | "env{id_v4l_capabilities}" => true,
             "attr{index}" | "attrs{index}" => self.value == "0",
@@ -54,13 +59,13 @@ impl Pair {
 fn recognizes(lines: &[Line]) -> bool {
     // A script may have a variable `RUN`, but no comma and no `==` beside it.
     let is_rule = |pairs: &[Pair]| pairs.len() > 1 || pairs.iter().any(|p| p.operator == "+=");
-    let runs = |pair: &Pair| pair.is_command() && mentions(&pair.value, PROGRAM);
+    let runs = |pair: &Pair| pair.is_command() && Tool::is_mentioned(&pair.value);
     rules(lines).filter_map(|(_, pairs)| pairs).any(|p| is_rule(&p) && p.iter().any(runs))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
-    let mut shell = Shell::new(notes);
-    // What must hold for a `GOTO` not to have jumped over this rule, with the label that it seeks.
+fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+    let mut walker = Walker::new(notes);
+    // What must hold for a `GOTO` not to have jumped over this rule, with its label.
     let mut guards: Vec<(String, Pair)> = Vec::new();
     let mut running = 0;
     for (line, pairs) in rules(lines) {
@@ -69,26 +74,25 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
         let conditions: Vec<_> = pairs.iter().filter(|pair| pair.is_condition()).collect();
         let commands = || pairs.iter().filter(|pair| pair.is_command());
         if let Some(label) = value_of("label") {
-            guards.retain(|(sought, _)| sought != label);
+            guards.retain(|(wanted, _)| wanted != label);
         } else if let (Some(label), [only @ Pair { operator: "!=", .. }]) =
             (value_of("goto"), conditions.as_slice())
             && guards.len() < MOST_CHOICES
             && only.value.len() <= limits::IMPORT_LINE_BYTES
         {
             guards.push((label.clone(), Pair { operator: "==", ..(*only).clone() }));
-        } else if !commands().any(|pair| mentions(&pair.value, PROGRAM)) {
-            shell.notes.pass_over(line);
+        } else if !commands().any(|pair| Tool::is_mentioned(&pair.value)) {
+            walker.notes.skip(line);
         } else if conditions.iter().any(|p| (&*p.key, p.operator, &*p.value) == ON_REMOVAL) {
-            shell.notes.leave_out(line, "this rule", "it runs when the device is gone");
-        } else if shell.notes.allows(running + 1, limits::IMPORT_RULES, "rules") {
+            walker.notes.leave_out(line, "this rule", "it runs when the device is gone");
+        } else if walker.notes.allows(running + 1, limits::IMPORT_RULES, "rules") {
             running += 1;
-            let guards = guards.iter().map(|(_, guard)| guard);
-            shell.own_device = Some(device(conditions.into_iter().chain(guards), shell.notes));
-            // udev's `%k` and `$kernel` are as unknown to us as a shell's variables.
-            commands().for_each(|pair| shell.read(&pair.value.replace('%', "$"), pair.line));
+            let conditions = conditions.into_iter().chain(guards.iter().map(|(_, guard)| guard));
+            walker.context.device = Some(Rc::new(device(conditions, walker.notes)));
+            commands().for_each(|pair| walker.read(&without_specifiers(&pair.value), pair.line));
         }
     }
-    shell.finish()
+    walker.calls
 }
 
 const ON_REMOVAL: (&str, &str, &str) = ("action", "==", "remove");
@@ -131,7 +135,7 @@ fn pairs(rule: &str, line_at: impl Fn(usize) -> usize) -> Option<Vec<Pair>> {
 fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> Target {
     let (mut rules, mut lost) = (Vec::<Rule>::new(), Vec::new());
     let (mut vendors, mut products) = (None, None);
-    for pair in conditions.filter(|pair| !pair.is_routine()) {
+    for pair in conditions.filter(|pair| !pair.is_generic()) {
         let attribute = pair.key.split(['{', '}']).nth(1).unwrap_or(&pair.key);
         let patterns = patterns(&pair.value).filter(|_| pair.operator == "==");
         match (attribute.replace("id_usb_", "id_").as_str(), patterns) {
@@ -140,7 +144,7 @@ fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> 
             (attribute, patterns) => match patterns.and_then(|it| match_rules(attribute, it)) {
                 Some(found) => rules.extend(found),
                 None => {
-                    let why = "[match] has no such key, so the profile may fit more devices";
+                    let why = "[match] has no such key, so the profile may match more devices";
                     notes.leave_out(pair.line, &pair.text(), why);
                     lost.push(pair.text());
                 }
@@ -156,7 +160,7 @@ fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> 
     Target { called: lost.join(", "), matcher: target::matcher(rules) }
 }
 
-/// udev's `a|b` as alternatives, with each `[abc]` spelt out.
+/// udev's `a|b` as alternatives, with each `[abc]` expanded.
 fn patterns(value: &str) -> Option<Vec<String>> {
     let mut pending: Vec<String> = value.rsplit('|').map(|one| one.trim().into()).collect();
     let mut patterns = Vec::new();
@@ -185,7 +189,7 @@ fn match_rules(attribute: &str, patterns: Vec<String>) -> Option<Vec<Rule>> {
     let each = |convert: fn(&str) -> Option<String>| -> Option<Vec<_>> {
         patterns.iter().map(|pattern| convert(pattern)).collect()
     };
-    // In its own properties, udev puts `_` for spaces and most signs.
+    // In its own properties, udev puts `_` for spaces and most punctuation.
     let unmangled = |pattern: &str| Some(pattern.replace('_', "?"));
     let decimal = |hex: &str| Some(u8::from_str_radix(hex, 16).ok()?.to_string());
     let rule = match (attribute, patterns.as_slice()) {

@@ -2,11 +2,15 @@
 
 use super::draft::{Assignment, Draft};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Target};
+use super::{Format, Imported, Notes, Reader, Target};
 use crate::control::{Id, Literal};
 
-pub const FORMAT: Format =
-    Format { name: "v4l2ctrl", description: "a v4l2ctrl file", recognizes, read };
+pub const FORMAT: Format = Format {
+    name: "v4l2ctrl",
+    description: "a v4l2ctrl file",
+    recognizes,
+    reader: Reader::Profiles(read),
+};
 
 fn recognizes(lines: &[Line]) -> bool {
     // The classes of the specification, and the ids of drivers from before there were classes.
@@ -19,7 +23,7 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     for line in lines.iter().filter(|line| !line.is_comment()) {
         match parse(line) {
             Some(assignment) => draft.set(assignment, notes),
-            None => notes.pass_over(line.number),
+            None => notes.unreadable(line.number, line.text.starts_with(char::is_numeric)),
         }
     }
     draft.finish(notes).into_iter().collect()

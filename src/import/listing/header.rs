@@ -18,7 +18,7 @@ const KINDS: [(u32, NodeKind); 7] = [
     (0x0004_0000, NodeKind::Radio),
 ];
 
-/// How the lines begin that tell of settings which a snapshot does not hold.
+/// Prefixes of the lines with settings that a snapshot does not hold.
 const OTHER_SETTINGS: &[&str] =
     &["format_video", "frames_per_second", "video_standard", "dv_timings", "frequency"];
 
@@ -47,6 +47,11 @@ fn field(line: &Line) -> (String, &str) {
     (names::normalize(key), value.trim())
 }
 
+/// Whether v4l2-ctl says that it could not read something.
+pub fn is_error(line: &Line) -> bool {
+    after(&line.text, "error ").is_some() || mentions(&line.text, ": failed")
+}
+
 /// Whether a header can begin with this line, if its top was cut off too.
 pub fn is_start(line: &Line) -> bool {
     let (key, _) = field(line);
@@ -65,7 +70,7 @@ impl Header {
         let (key, value) = field(line);
         let identity = &mut self.identity;
         match (self.section, key.as_str()) {
-            _ if value.len() > limits::IMPORT_NAME_BYTES * 4 => notes.pass_over(line.number),
+            _ if value.len() > limits::IMPORT_NAME_BYTES * 4 => notes.skip(line.number),
             _ if key.starts_with("driver_info") => self.section = Section::Driver,
             (_, "media_driver_info") => self.section = Section::Media,
             (_, "entity_info") => self.section = Section::Entity,
@@ -81,7 +86,7 @@ impl Header {
                 (identity.name, identity.usb) = (value.into(), usb_id(value));
                 self.accented_line = (!value.is_ascii()).then_some(line.number);
             }
-            // A device has a serial, to us, only if it is on USB.
+            // `[match]` has serials only for USB devices.
             (Section::Media, "serial") if self.is_usb && !value.is_empty() => {
                 identity.serial = Some(value.into());
             }
@@ -96,9 +101,7 @@ impl Header {
                 let what = line.text.split([':', '=']).next().unwrap_or_default().trim();
                 notes.leave_out(line.number, what, "a snapshot holds controls and the input");
             }
-            _ if key.starts_with("error") || mentions(&line.text, "failed") => {
-                notes.pass_over(line.number);
-            }
+            _ if is_error(line) => notes.unreadable(line.number, true),
             _ => {}
         }
     }

@@ -7,17 +7,23 @@ mod record;
 
 use std::collections::BTreeSet;
 
+use super::commands::{Argument, Invocation, Tool};
 use super::paste::{Line, mentions};
-use super::v4l2_ctl::{Argument, Invocation, PROGRAM};
-use super::{Format, Imported, Notes, Target};
+use super::{Format, Imported, Notes, Reader, Target};
 use crate::control::Id;
 use crate::device::NodeKind;
 use crate::limits;
 use entry::Entry;
 use header::Header;
 
-pub const FORMAT: Format =
-    Format { name: "listing", description: "a v4l2-ctl listing", recognizes, read };
+const PROGRAM: &str = "v4l2-ctl";
+
+pub const FORMAT: Format = Format {
+    name: "listing",
+    description: "a v4l2-ctl listing",
+    recognizes,
+    reader: Reader::Profiles(read),
+};
 
 /// What was printed about one device.
 #[derive(Debug, Default)]
@@ -58,31 +64,31 @@ fn recognizes(lines: &[Line]) -> bool {
 }
 
 fn read(mut lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
-    let mut reader = Reader::default();
+    let mut parser = Parser::default();
     while let Some(line) = lines.first()
-        && notes.allows(reader.controls, limits::CONTROLS, "controls")
+        && notes.allows(parser.controls, limits::CONTROLS, "controls")
     {
         let entry = Entry::at_start_of(lines);
         lines = &lines[entry.as_ref().map_or(1, |(_, length)| *length)..];
         match entry {
-            Some((entry, _)) => reader.add(entry, notes),
-            None => reader.read_other(line, notes),
+            Some((entry, _)) => parser.add(entry, notes),
+            None => parser.read_other(line, notes),
         }
     }
-    reader.end_listing(notes);
+    parser.end_listing(notes);
     let mut totals = record::Totals::default();
-    reader.done.into_iter().filter_map(|it| record::snapshot(it, &mut totals, notes)).collect()
+    parser.done.into_iter().filter_map(|it| record::snapshot(it, &mut totals, notes)).collect()
 }
 
 #[derive(Default)]
-struct Reader {
+struct Parser {
     done: Vec<Listing>,
     current: Listing,
     in_header: bool,
     controls: usize,
 }
 
-impl Reader {
+impl Parser {
     fn add(&mut self, entry: Entry, notes: &mut Notes) {
         if self.current.is_ended_by(&entry) {
             self.end_listing(notes);
@@ -106,7 +112,7 @@ impl Reader {
         } else if !self.current.entries.last_mut().is_some_and(|entry| entry.take(line))
             && !is_class_or_prompt
         {
-            notes.pass_over(line.number);
+            notes.unreadable(line.number, header::is_error(line) || text.contains("value="));
         }
     }
 
@@ -118,12 +124,12 @@ impl Reader {
         };
         let arguments: Vec<_> =
             words.skip(1).take(limits::IMPORT_LINE_BYTES).map(argument).collect();
-        let invocation = Invocation::parse(&arguments);
-        if invocation.writes() {
+        let invocation = Invocation::parse(Tool::V4l2Ctl, &arguments);
+        if invocation.writes {
             notes.leave_out(line.number, "this command", "only the listing is imported");
         }
         self.end_listing(notes);
-        let target = Target::at(invocation.device().unwrap_or("0"));
+        let target = Target::at(invocation.device.as_deref().unwrap_or("0"));
         if target.called.contains("v4l-subdev") {
             self.current.header.identity.kind = NodeKind::Subdev;
         }

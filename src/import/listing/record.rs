@@ -39,17 +39,20 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
             Err(why) => notes.leave_out(entry.line, &entry.name, &why),
         }
     }
-    let settings = sift(&mut snapshot, &lines, notes);
+    let settings = count_settings(&mut snapshot, &lines, notes);
     if snapshot.readings.is_empty() {
         return None;
     }
     snapshot.readings.splice(0..0, listing.header.input);
-    listing.header.accented_line.into_iter().for_each(|line| notes.doubt_encoding(line));
+    listing.header.accented_line.into_iter().for_each(|line| notes.check_encoding(line));
 
-    let Target { called, matcher } = listing.target.unwrap_or_default();
+    let named = listing.target.unwrap_or_default();
     let is_named = !snapshot.identity.name.is_empty();
     let own = is_named.then(|| Matcher::of(&snapshot.identity, Distinction::default()));
-    let target = Target { called, matcher: own.or(matcher) };
+    let target = match own {
+        Some(_) => Target { called: named.called, matcher: own },
+        None => named,
+    };
     Some(Imported { target, settings, body: Body::Snapshot(Box::new(snapshot)) })
 }
 
@@ -58,7 +61,9 @@ fn id_of(entry: &Entry, spare: Id, taken: &mut BTreeSet<Id>) -> Result<Id, Strin
     match entry.id {
         Some(id) if draft::is_control(id) => Ok(id),
         Some(_) => Err("no control has this id".into()),
-        None if !draft::is_usable_name(&entry.name) => Err("this is no control's name".into()),
+        None if !draft::is_usable_name(&entry.name) => {
+            Err("this is not the name of a control".into())
+        }
         None => {
             let standard = names::known_id(&names::canonical(&entry.name));
             let is_free = |id: &Id| id.is_v4l2() && entry.may_be_standard() && taken.insert(*id);
@@ -68,7 +73,7 @@ fn id_of(entry: &Entry, spare: Id, taken: &mut BTreeSet<Id>) -> Result<Id, Strin
 }
 
 /// Reports each control that will not be in `[controls]`, and counts the others.
-fn sift(snapshot: &mut Snapshot, lines: &[usize], notes: &mut Notes) -> usize {
+fn count_settings(snapshot: &mut Snapshot, lines: &[usize], notes: &mut Notes) -> usize {
     let (mut keys, mut clashing) = (BTreeSet::new(), BTreeSet::new());
     for ((Reading { control, value }, key), &line) in snapshot::keys(snapshot).zip(lines) {
         let obstacle = match value {
@@ -78,7 +83,7 @@ fn sift(snapshot: &mut Snapshot, lines: &[usize], notes: &mut Notes) -> usize {
         if let Some(why) = obstacle {
             notes.leave_out(line, &control.name(), why);
         } else if !keys.insert(Key::parse(&key).map(|key| key.usual())) {
-            notes.leave_out(line, &control.name(), "a profile cannot tell it from an earlier one");
+            notes.leave_out(line, &control.name(), "an earlier control has the same name");
             clashing.insert(control.id);
         }
     }

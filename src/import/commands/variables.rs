@@ -1,15 +1,24 @@
-//! Turns a word into arguments: removes its quotes, and puts in the variables that are known.
+//! Turns a word into arguments: removes its quotes, and substitutes the variables that are known.
 
 use std::collections::BTreeMap;
 
+use super::UNKNOWN;
 use super::lexer::{self, bracketed_length, quoted_length};
-use crate::import::v4l2_ctl::UNKNOWN;
 use crate::limits;
-use crate::text::shortened;
+
+/// Replaces the spaces in unknown text, to keep it one word. No cleaned line holds this character.
+pub const JOINER: &str = "\u{a0}";
+/// Programs that print another name for their last argument.
+const RESOLVERS: &[&str] = &["readlink", "realpath", "which", "command"];
+
+/// None is a variable that was unset or read from the input.
+pub type Scope = BTreeMap<String, Option<String>>;
 
 #[derive(Debug, Default)]
 pub struct Variables {
-    values: BTreeMap<String, String>,
+    globals: Scope,
+    /// What each enclosing branch has set, outermost first.
+    pub scopes: Vec<Scope>,
     /// The arguments of the function that is being read.
     pub arguments: Option<Vec<String>>,
     /// Bytes read and produced so far, which loops and variables could otherwise multiply.
@@ -39,24 +48,30 @@ impl Fields {
         }
     }
 
-    /// Only its first word is kept, so that no piece of it can pass for a known value.
+    /// The text stays, since two different commands may name two different devices. Its
+    /// separators go, so that no piece of it can be taken for a known value.
     fn push_unknown(&mut self, raw: &str) {
-        let start = raw.split([' ', '\n', ',', '"', '/']).next().unwrap_or(raw);
-        let cut = if start.len() < raw.len() { "…" } else { "" };
-        self.push(&format!("{UNKNOWN}{}{cut}", shortened(start)));
+        let text = raw.replace([' ', '\n', ','], JOINER).replace('"', "");
+        self.push(&format!("{UNKNOWN}{text}"));
     }
 }
 
 impl Variables {
-    pub fn set(&mut self, name: &str, value: String) {
-        self.values.insert(name.into(), value);
+    pub fn set(&mut self, name: &str, value: Option<String>) {
+        self.scopes.last_mut().unwrap_or(&mut self.globals).insert(name.into(), value);
     }
 
-    pub fn forget(&mut self, name: &str) {
-        self.values.remove(name);
+    /// Ends an `if` or a `case`. A variable whose value depends on the branch becomes unknown.
+    pub fn merge(&mut self, branches: Vec<Scope>) {
+        for (name, value) in branches.into_iter().flatten() {
+            let old = self.value(&name);
+            self.work += name.len() + old.as_ref().map_or(0, String::len);
+            let agrees = old.is_none_or(|old| old.is_empty() || Some(old) == value);
+            self.set(&name, if agrees { value } else { Some(format!("{UNKNOWN}${name}")) });
+        }
     }
 
-    /// Takes in a word for which `assignment` holds.
+    /// Takes the two sides that `assignment` gives.
     pub fn assign(&mut self, name: &str, raw: &str) {
         let value = match raw.strip_prefix('(').and_then(|list| list.strip_suffix(')')) {
             Some(list) => {
@@ -69,9 +84,11 @@ impl Variables {
         match name.strip_suffix('+') {
             Some(name) => {
                 let gap = if raw.starts_with('(') { " " } else { "" };
-                self.values.entry(name.into()).or_default().extend([gap, &value]);
+                let old = self.value(name).unwrap_or_default();
+                self.work += old.len();
+                self.set(name, Some(old + gap + &value));
             }
-            None => self.set(name, value),
+            None => self.set(name, Some(value)),
         }
     }
 
@@ -99,7 +116,7 @@ impl Variables {
                 }
                 ('`', _) => {
                     length = quoted_length(rest.as_bytes());
-                    fields.push_unknown(&rest[..length]);
+                    self.substitute_command(&rest[..length], &mut fields);
                 }
                 ('$', Some(_)) if reference_length(after) > 0 => {
                     length += reference_length(after);
@@ -114,16 +131,41 @@ impl Variables {
         fields.done
     }
 
+    /// `raw` is `$(…)` or in backticks.
+    fn substitute_command(&mut self, raw: &str, fields: &mut Fields) {
+        let inner = raw.trim_start_matches(['$', '(', '`']).trim_end_matches([')', '`']);
+        let is_simple = !inner.contains(['(', '`', '|', ';', '&', '>']);
+        match inner.trim().split_once(' ').zip(inner.trim().rsplit_once(' ')) {
+            Some(((program, _), (_, last))) if is_simple && RESOLVERS.contains(&program) => {
+                fields.push(&self.expand(last).join(" "));
+            }
+            _ => fields.push_unknown(raw),
+        }
+    }
+
     /// `reference` is `$name`, `${…}` or `$(…)`.
     fn substitute(&mut self, reference: &str, is_quoted: bool, fields: &mut Fields) {
-        let inner = reference[1..].trim_start_matches('{').trim_end_matches('}');
-        let (name, fallback) = match inner.split_once(":-").or_else(|| inner.split_once(":=")) {
-            Some((name, fallback)) => (name, Some(fallback.trim_matches(['"', '\'']))),
-            None => (inner, None),
-        };
+        if reference.starts_with("$(") {
+            return self.substitute_command(reference, fields);
+        }
+        let inner = reference[1..].strip_prefix('{').and_then(|inner| inner.strip_suffix('}'));
+        let inner = inner.unwrap_or(&reference[1..]);
+        // `${name:-default}` and `${name:=default}`, with or without the colon.
+        let (name, rest) = inner.split_at(inner.find([':', '-', '=']).unwrap_or(inner.len()));
         let is_list = name == "@" || name.ends_with("[@]");
-        let fallback = fallback.filter(|text| !text.contains(['$', '`'])).map(String::from);
-        let value = self.value(name.trim_end_matches("[@]")).or(fallback);
+        let mut value = self.value(name.trim_end_matches("[@]"));
+        let operation = rest.trim_start_matches(':');
+        if let Some(default) = operation.strip_prefix(['-', '=']) {
+            let is_missing = value.as_ref().is_none_or(|it| it.is_empty() && rest.starts_with(':'));
+            if is_missing && default.matches('$').count() < limits::NESTING {
+                value = Some(self.expand(default).join(" "));
+                if operation.starts_with('=') {
+                    self.set(name, value.clone());
+                }
+            }
+        } else if !rest.is_empty() && !operation.starts_with('?') {
+            value = None;
+        }
         self.work += value.as_ref().map_or(0, String::len);
         match value {
             Some(value) if is_quoted && !is_list => fields.push(&value),
@@ -136,7 +178,10 @@ impl Variables {
         match (name, name.parse::<usize>()) {
             ("@" | "*", _) => Some(self.arguments.as_ref()?.join(" ")),
             (_, Ok(number)) => self.arguments.as_ref()?.get(number.checked_sub(1)?).cloned(),
-            _ => self.values.get(name).cloned(),
+            _ => {
+                let mut scopes = self.scopes.iter().rev().chain([&self.globals]);
+                scopes.find_map(|scope| scope.get(name))?.clone()
+            }
         }
     }
 }

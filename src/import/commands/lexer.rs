@@ -1,10 +1,15 @@
 //! Splits shell text into commands and words, and leaves the quotes and `$` in the words.
 
+use std::collections::BTreeMap;
+
 use crate::limits;
 
 /// Words that stand before a command without being part of it.
-const KEYWORDS: &[&str] =
-    &["if", "then", "elif", "else", "fi", "while", "until", "esac", "!", "time"];
+const KEYWORDS: &[&str] = &["if", "while", "until", "!", "time"];
+/// Words that open, divide or close a block. Each is a command of its own.
+pub const BLOCK_WORDS: &[&str] = &["do", "done", "{", "}", "then", "elif", "else", "fi", "esac"];
+/// Begins the command that holds a pattern of `case`.
+const ARM: &str = ";;";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Word<'a> {
@@ -12,41 +17,97 @@ pub struct Word<'a> {
     pub raw: &'a str,
 }
 
-/// Never empty. Each of `do`, `done`, `{` and `}` is a command of its own.
+/// Never empty.
 pub type Command<'a> = Vec<Word<'a>>;
 
 /// The commands of `text`, which begins on `line`. It stops one word past the limit.
 pub fn commands(text: &str, mut line: usize) -> Vec<Command<'_>> {
     let (mut commands, mut command) = (Vec::new(), Command::new());
-    let (mut rest, mut words, mut is_redirected) = (text, 0, false);
+    let (mut rest, mut words) = (text, 0);
+    let (mut is_redirected, mut expects_pattern, mut in_elif) = (false, false, false);
     while !rest.is_empty() && words <= limits::FILE_ITEMS {
-        let (token, length) = next_token(rest);
+        let (token, mut length) = next_token(rest);
         let raw = &rest[..length];
         let mut ends_command = matches!(token, Token::End);
         match token {
             Token::Redirection => is_redirected = true,
             Token::Word if std::mem::take(&mut is_redirected) => {}
+            Token::Word if std::mem::take(&mut expects_pattern) && raw != "esac" => {
+                let end = rest.find([')', '\n', ';']).filter(|&end| rest[end..].starts_with(')'));
+                length = end.unwrap_or(0);
+                let arm = end.map(|end| [ARM, rest[..end].trim()].map(|raw| Word { line, raw }));
+                commands.extend(arm.map(Vec::from));
+                words += 1;
+            }
             Token::Word if command.is_empty() && KEYWORDS.contains(&raw) => {}
+            // The branch of an `elif` begins at its `then`, after the condition.
+            Token::Word if command.is_empty() && raw == "elif" => in_elif = true,
             Token::Word => {
                 if raw == "{" && command.first().is_some_and(|first| first.raw == "function") {
                     commands.push(std::mem::take(&mut command));
                 }
-                let is_bracket = command.is_empty() && matches!(raw, "do" | "done" | "{" | "}");
-                ends_command = is_bracket || raw == "()";
-                command.push(Word { line, raw });
+                let is_block = command.is_empty() && BLOCK_WORDS.contains(&raw);
+                let is_elif = is_block && raw == "then" && std::mem::take(&mut in_elif);
+                expects_pattern = raw == "in" && command.len() == 2 && command[0].raw == "case";
+                ends_command = is_block || expects_pattern || raw == "()";
+                command.push(Word { line, raw: if is_elif { "elif" } else { raw } });
                 words += 1;
             }
-            Token::End => is_redirected = false,
+            Token::End => {
+                is_redirected = false;
+                expects_pattern |= rest.starts_with(";;") || rest.starts_with(";&");
+            }
             Token::Space => {}
         }
         if ends_command && !command.is_empty() {
             commands.push(std::mem::take(&mut command));
         }
-        line += raw.matches('\n').count();
+        line += rest[..length].matches('\n').count();
         rest = &rest[length..];
     }
     commands.extend((!command.is_empty()).then_some(command));
     commands
+}
+
+/// From the index of each command that opens a block or a branch to that of the one that ends it.
+pub fn block_ends(commands: &[Command<'_>]) -> BTreeMap<usize, usize> {
+    let (mut ends, mut open) = (BTreeMap::new(), Vec::<usize>::new());
+    for (index, command) in commands.iter().enumerate() {
+        let word = command[0].raw;
+        let openers: &[&str] = match word {
+            "done" => &["do"],
+            "}" => &["{"],
+            "elif" | "else" | "fi" => &["then", "elif", "else"],
+            ARM | "esac" => &["case", ARM],
+            _ => &[],
+        };
+        let start = open.pop_if(|start| openers.contains(&commands[*start][0].raw));
+        ends.extend(start.map(|start| (start, index)));
+        let divides = start.is_some() && matches!(word, "elif" | "else" | ARM);
+        if divides || matches!(word, "do" | "{" | "then") || (word == "case" && command.len() == 3)
+        {
+            open.push(index);
+        }
+    }
+    ends
+}
+
+/// What the branch that opens at `index` tests, and the text that it compares that with.
+pub fn branch_test<'a>(
+    commands: &[Command<'a>],
+    index: usize,
+) -> (Option<&'a str>, Option<&'a str>) {
+    let second = commands[index].get(1).map(|word| word.raw);
+    match commands[index][0].raw {
+        "case" => (second, None),
+        ARM => (None, second),
+        "then" | "elif" if index > 0 => {
+            let mut triples = commands[index - 1].windows(3);
+            let test = triples.find(|words| matches!(words[1].raw, "=" | "=="));
+            test.map(|words| (words[0].raw, words[2].raw)).unzip()
+        }
+        _ => (None, None),
+    }
 }
 
 enum Token {
@@ -75,7 +136,7 @@ fn word_length(text: &str) -> usize {
     loop {
         let before = at.checked_sub(1).map_or(b' ', |last| bytes[last]);
         at += match bytes[at..] {
-            // Indents are gone by now, so only a list shows that it goes on in the next line.
+            // Indents are gone by now, so only a list shows that it continues on the next line.
             [b'\\', b'\n', ..] if !matches!(before, b',' | b'=') => return at,
             [b'\\', _, ..] => 2,
             [b'(', ..] if matches!(before, b'$' | b'=') => bracketed_length(&bytes[at..]),
