@@ -1,4 +1,4 @@
-//! What the fuzz targets in `fuzz/` call. Each function panics if a promise is broken.
+//! What the fuzz targets in `fuzz/` call. Each function panics if an invariant does not hold.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -11,13 +11,13 @@ use crate::import::{self, FORMATS};
 use crate::profile::{Profile, pattern};
 use crate::reconcile::{Options, reconcile};
 use crate::snapshot;
-use crate::text::{Fault, Source};
+use crate::text::{Fault, Place, Source};
 
 /// A cameractrls file is named after its camera, so this name brings a `[match]` with it.
 const FILE_NAME: &str = "usb-046d_Webcam_0F1E2D3C-video-index0.ini";
 
 /// The first line is a value, and the others are a menu's labels. Whatever a control accepts must
-/// be spelt in a way that reads back as the same value.
+/// be written in a way that reads back as the same value.
 pub fn value(text: &str, kind: u8, range: (i64, i64, u64), dims: &[u8], is_dynamic: bool) {
     let mut lines = text.split('\n');
     let literal = Literal::from_argument(lines.next().unwrap_or_default());
@@ -75,7 +75,7 @@ pub fn profile(bytes: &[u8]) {
 }
 
 /// A file in the format of this name. Each profile that comes of it must pass `check`, and each
-/// snapshot must pass against itself.
+/// snapshot made from a listing must pass against itself.
 pub fn import(format: &str, bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
     let format = FORMATS.iter().find(|known| known.name == format).expect("a known format");
@@ -85,9 +85,19 @@ pub fn import(format: &str, bytes: &[u8]) {
     if is_thorough {
         show(import.as_ref().map_or_else(|faults| &faults.0, |import| &import.notes));
     }
+    if is_thorough {
+        let lines: Vec<_> = import::control_writes(&source).iter().map(Place::line).collect();
+        assert!(lines.is_sorted_by(|a, b| a < b));
+    }
     let Ok(import) = import else { return };
+    show(&import.overlaps());
     for text in import.texts() {
         let profile = parsed(&text);
+        if import.format.name == "report" {
+            // Its values are the report's own, and may be anything.
+            snapshot::parse(&profile).unwrap_or_else(|faults| panic!("{faults}\n{text}"));
+            continue;
+        }
         let ids = profile.all_settings().filter_map(|setting| setting.key.usual_id());
         assert_eq!(ids.filter(|id| id.is_action()).count(), 0, "{text}");
         if profile.is_snapshot {
@@ -108,7 +118,8 @@ fn parsed(text: &str) -> Profile {
     Profile::parse(&source).unwrap_or_else(|faults| panic!("{faults}\n{text}"))
 }
 
-/// Renders the first and the last, since rendering is slow, and checks that they are inert.
+/// Renders the first and the last, since rendering is slow, and checks that they hold no
+/// control character.
 fn show(faults: &[Fault]) {
     for fault in faults.first().into_iter().chain(faults.get(1..).and_then(<[_]>::last)) {
         let plain = anstream::adapter::strip_str(&fault.render(Level::ERROR)).to_string();

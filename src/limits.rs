@@ -23,11 +23,11 @@ pub const MENU_ITEMS: u32 = 1_024;
 pub const IMPORT_PROFILES: usize = 64;
 /// Controls in one table, where an imported file is no listing.
 pub const IMPORT_SETTINGS: usize = 1_024;
-/// udev rules that run `v4l2-ctl`.
+/// udev rules that run a camera tool, and crowsnest sections that set controls.
 pub const IMPORT_RULES: usize = 1_024;
 pub const IMPORT_MENU_ITEMS: usize = 50_000;
 pub const IMPORT_NAME_BYTES: usize = 48;
 pub const IMPORT_LINE_BYTES: usize = 2_048;
-/// A script with its variables, loops and functions spelt out.
+/// A script with its variables, loops and functions expanded.
 pub const IMPORT_SCRIPT_BYTES: usize = 8 << 20;
 pub const IMPORT_NOTES: usize = 200;

@@ -241,6 +241,243 @@ fn nothing_in_a_script_is_run() {
 }
 
 #[test]
+fn the_other_tools_commands_mean_the_same() {
+    for command in [
+        "uvcdynctrl -s 'Exposure, Auto' 1\nuvcdynctrl -d video0 --set=Hue -- -2",
+        "uvcdynctrl -v -s\"Exposure, Auto\" -d /dev/video0 1; uvcdynctrl --set Hue --verbose -- -2",
+        "s() { uvcdynctrl --device=video0 -s \"$1\" -- \"$2\"; }\ns 'Exposure, Auto' 1\ns Hue -2",
+        "s() { uvcdynctrl -s \"$@\"; }\ns 'Exposure, Auto' 1\ns Hue -- -2",
+        "uvcdynctrl -d video0 -s 'Auto Exposure' 1\nv4l2-ctl -d 0 -c hue=-2",
+        "python3 cameractrls.py -d /dev/video0 -c auto_exposure=manual_mode,hue=-2",
+        "flatpak run --command=cameractrls.py hu.irl.cameractrls -c auto_exposure=manual_mode,hue=-2",
+        "RUN+=\"/usr/bin/uvcdynctrl -d %k -s 'Exposure, Auto' 1\", RUN+=\"uvcdynctrl -d %k -s Hue -- -2\"",
+    ] {
+        let expected = toml! { controls = { auto_exposure = "Manual Mode", hue = -2 } };
+        Imported::text(command).gives([expected]).warns(&[]);
+    }
+    let rest = "uvcdynctrl -s Gain 010\nuvcdynctrl -L a.gpfl\nv4l2ctrl -l b\nuvcdynctrl -S 6:8 0x01\n\
+        uvcdynctrl -s Hue\nuvcdynctrl -s 'Pan Reset' 1\nalias x='v4l2-ctl -c hue=1'";
+    Imported::text(rest).gives([toml! { controls = { gain = 10 } }]).warns(&[
+        "2: --load a.gpfl",
+        "3: --load b",
+        "4: --set_raw",
+        "5: Hue is left out: it has no value",
+        "6: Pan Reset",
+        "7: this line",
+    ]);
+}
+
+#[test]
+fn alternatives_become_presets() {
+    let functions = "day() { v4l2-ctl -c gain=1; }\nfunction night {\nv4l2-ctl -c gain=2\n}\n";
+    for script in [
+        format!("{functions}\"$1\""),
+        format!("{functions}\"${{1:-day}}\""),
+        format!("{functions}case \"$1\" in\nd) day ;;\n-n|--night) night ;;\n*) exit 1\nesac"),
+        format!("{functions}if test -e /run/sun; then day; else night; fi"),
+        format!("{functions}[ \"$1\" = day ] && day\n[[ $1 == night ]] && night"),
+        format!("{functions}main() {{ case $1 in (day) day;; (night) night;; esac; }}\nmain \"$@\""),
+        ": ${A:=1} \"${B=$A}\"\nput() { v4l2-ctl -c gain=$1; }\nday() { put $B; }\nnight() { put 2; }".into(),
+        "G=2\ncase $1 in day) G=1; v4l2-ctl -c gain=$G;; 'Night') v4l2-ctl -c gain=$G;; esac".into(),
+        "if [ $1 = day ]; then\nv4l2-ctl -c gain=1\nelif [ $1 = night ]\nthen v4l2-ctl -c gain=2; fi".into(),
+        "if [ $M = day ]; then v4l2-ctl -c gain=1; fi; if [ $M = night ]; then v4l2-ctl -c gain=2; fi".into(),
+    ] {
+        let expected = toml! { presets = { day = { gain = 1 }, night = { gain = 2 } } };
+        Imported::text(&script).gives([expected]).warns(&[]);
+    }
+    let expected = toml! {
+        controls = { focus_automatic_continuous = false, sharpness = 90 }
+        presets = { talk = { zoom_absolute = 120, gain = 7 }, desk = { zoom_absolute = 400 } }
+    };
+    Imported::fixture("script-presets.sh").gives([expected]).warns(&["21: fps is left out"]);
+}
+
+#[test]
+fn steps_and_guards_are_not_alternatives() {
+    for script in [
+        "a() { v4l2-ctl -c gain=5; }\nb() { v4l2-ctl -c hue=-2; }\na\nb",
+        "if [ -e /dev/video0 ]; then v4l2-ctl -c gain=5; else exit; fi\nv4l2-ctl -c hue=-2",
+        "case $1 in start) v4l2-ctl -c gain=5,hue=-2;; stop) ;; esac",
+        "[ -e /dev/video0 ] && v4l2-ctl -c gain=5\nv4l2-ctl -c hue=-2",
+    ] {
+        Imported::text(script).gives([toml! { controls = { gain = 5, hue = -2 } }]).warns(&[]);
+    }
+}
+
+#[test]
+fn a_value_that_depends_on_a_branch_is_not_guessed() {
+    let script = "G=1\nif test -e /run/moon; then G=2; fi\nv4l2-ctl -c gain=$G,hue=3";
+    Imported::text(script).gives([toml! { controls = { hue = 3 } }]).warns(&["3: gain=$G"]);
+}
+
+#[test]
+fn only_the_exec_lines_of_a_unit_are_read() {
+    let expected = toml! {
+        match = { usb = "046d:0825", serial = "C0FFEE00" }
+        controls = { gain = 30, hue = 4, contrast = 9 }
+    };
+    let unit = Imported::fixture("unit.service");
+    unit.gives([expected]).warns(&["11: gain = 1 is left out", "15: this command is left out"]);
+    assert_eq!(unit.general, ["skipped 1 line with no control to import: 10"]);
+    let drop_in =
+        "[Service]\nExecStart=v4l2-ctl -c hue=1\nExecStart=\nExecStart=!v4l2-ctl -c gain=1";
+    Imported::text(drop_in).gives([toml! { controls = { gain = 1 } }]).warns(&[]);
+}
+
+#[test]
+fn a_desktop_entrys_actions_become_presets() {
+    let expected = toml! {
+        controls = { zoom_absolute = 110, gain = 3 }
+        presets = { close = { zoom_absolute = 250 } }
+    };
+    Imported::fixture("desktop.desktop").gives([expected]).warns(&[]);
+}
+
+#[test]
+fn a_crontabs_times_become_presets() {
+    let expected = toml! {
+        match = { path = "platform-xhci-hcd.1-usb-0:1:1.0" }
+        controls = { power_line_frequency = "50 Hz" }
+        presets = { at_06_30 = { gain = 0 }, at_21_00_mon_fri = { gain = 200 } }
+    };
+    Imported::fixture("crontab").gives([expected]).warns(&["5: the time", "6: the time"]);
+}
+
+#[test]
+fn a_format_among_the_controls_goes_to_video() {
+    for text in [
+        "[cam a]\nv4l2ctl: width=640,height=480,pixelformat=YUYV,gain=2",
+        "[cam a]\nv4l2ctl: gain=2, Height=480,\n  width=640, pixelformat='YUYV'",
+        "[cam a]\nv4l2ctl: --set-fmt-video=width=640,height=480,pixelformat=YUYV -c gain=2",
+        "v4l2-ctl -c width=640 -c height=480 -c pixelformat=YUYV,gain=2",
+        "cameractrls -c resolution=640x480,pixelformat=YUYV,gain=2",
+    ] {
+        let expected = toml! {
+            video = { size = "640x480", pixel_format = "YUYV" }
+            controls = { gain = 2 }
+        };
+        Imported::text(text).gives([expected]).warns(&[]);
+    }
+    Imported::text("[cam a]\nv4l2ctl: width=640,field=none,gain=2")
+        .gives([toml! { controls = { gain = 2 } }])
+        .warns(&["2: field is left out", "2: width is left out"]);
+}
+
+fn two_links(first: &str, second: &str) -> String {
+    let set =
+        |id, gain| format!("v4l2-ctl -d /dev/v4l/by-id/usb-{id}-video-index0 -c gain={gain}\n");
+    set(first, 1) + &set(second, 2)
+}
+
+#[test]
+fn links_that_differ_only_at_the_end_give_serials() {
+    for (model, serials, is_guess) in [
+        ("Bolt_Arm_Cam", ["X7NORTH", "X7SOUTH"], false),
+        ("Bolt_Arm_Cam", ["0F1E2D3C", "QZ9TOPS"], false),
+        ("046d_Webcam", ["left", "right"], true),
+        ("Bolt_0c45", ["A", "B"], true),
+        ("Bolt_Arm_Cam", ["TOP_1", "LOW_1"], true),
+    ] {
+        let [first, second] = serials.map(|serial| format!("{model}_{serial}"));
+        let rule = |id| format!("ENV{{ID_SERIAL}}==\"{id}\", RUN+=\"v4l2-ctl -d %N -c gain=1\"\n");
+        for text in [two_links(&first, &second), rule(&first) + &rule(&second)] {
+            let import = Imported::text(&text);
+            let found = import.profiles.iter().map(|it| it["match"]["serial"].as_str().unwrap());
+            assert!(found.eq(serials.map(|serial| serial.replace('_', "?"))), "{import:#?}");
+            assert_eq!(import.general.len(), if is_guess { 2 } else { 0 }, "{import:#?}");
+        }
+    }
+}
+
+#[test]
+fn two_models_share_no_name() {
+    let import = Imported::text(&two_links("046d_Webcam_C920", "046d_Webcam_C930e"));
+    let profile = |name: &str, gain: u8| {
+        toml! { match = { name = name, usb = "046d:*" } controls = { gain = gain } }
+    };
+    import.gives([profile("Webcam?C920", 1), profile("Webcam?C930e", 2)]);
+    assert_eq!(import.general, [""; 0]);
+}
+
+#[test]
+fn profiles_that_can_match_one_camera_get_a_warning() {
+    let links = two_links("046d_0825", "046d_0825");
+    let rule = |keys, node| format!("{keys}, RUN+=\"v4l2-ctl -d {node} -c gain=1\"\n");
+    let vendor = "ATTRS{idVendor}==\"046d\"";
+    let listing = "Driver Info:\nCard type : Cam\ngain 0x00980913 (int) : min=0 max=9 value=1\n";
+    for text in [
+        two_links("Bolt_Arm_Cam", "Bolt_Arm_Cam_X7NORTH"),
+        two_links("Bolt_USB_Camera", "Nut_USB_Camera"),
+        two_links("046d_0825", "046d_0825_C0FFEE00"),
+        links.replacen("index0", "index2", 1),
+        links.replacen("by-id/usb-046d_0825", "by-path/pci-0000:00:14.0-usb-0:2:1.0", 1),
+        rule(vendor, "/dev/video0") + &rule(vendor, "/dev/video2"),
+        rule(vendor, "%N") + &rule("ATTRS{idProduct}==\"0825\"", "%N"),
+        rule(vendor, "%N") + &rule(&format!("{vendor}, ATTRS{{devpath}}==\"2\""), "%N"),
+        listing.repeat(2),
+    ] {
+        let import = Imported::text(&text);
+        assert_eq!(import.starting("profiles 1 and 2 can both match").len(), 1, "{import:#?}");
+    }
+}
+
+#[test]
+fn devices_that_commands_look_up_stay_separate() {
+    let script = "A=$(find-camera left)\nB=$(find-camera right)\n\
+        C=$(readlink -f /dev/v4l/by-id/usb-046d_0825-video-index0)\n\
+        v4l2-ctl -d $A -c gain=1; v4l2-ctl -d $B -c gain=2; v4l2-ctl -d $C -c gain=3";
+    let [left, right] = [1, 2].map(|gain| toml! { controls = { gain = gain } });
+    let linked = toml! { match = { usb = "046d:0825" } controls = { gain = 3 } };
+    Imported::text(script).gives([left, right, linked]);
+}
+
+#[test]
+fn a_listing_reads_the_same_behind_any_log_prefix() {
+    let forms: [fn(usize, &str) -> String; 10] = [
+        |n, line| format!("[03/04/25 10:00:{n:02}] crowsnest: {line}"),
+        |n, line| {
+            format!("Mar  4 10:00:{n:02} shed-pi start.sh[{n}]: {}", line.replace('\t', "#011"))
+        },
+        |n, line| format!("Mar 04 10:00:00 shed v4l2-ctl[{n}]: {line}"),
+        |n, line| format!("[{:5}.{n:06}] {line}", n * 9),
+        |n, line| format!("2025-03-04T10:00:{n:02}.5Z {line}"),
+        |_, line| format!("camera-1  | {line}"),
+        |_, line| format!("INFO:root:{}", line.trim_start()),
+        |n, line| format!("2025-03-04 10:00:00,{n} - cam (main) - DEBUG - {line}"),
+        |n, line| format!("{n:6}\t{line}"),
+        |n, line| format!("{{\"log\":\"{}\\n\",\"time\":\"{n}\"}}", line.replace('\t', "\\t")),
+    ];
+    for name in ["listing-old.txt", "listing-types.txt"] {
+        let clean = Imported::fixture(name).profiles;
+        for form in forms {
+            let log: String =
+                fixture(name).lines().zip(1..).map(|(it, n)| form(n, it) + "\n").collect();
+            assert_eq!(Imported::text(&log).profiles, clean, "{log}");
+        }
+    }
+}
+
+#[test]
+fn crowsnests_log_names_its_cameras() {
+    let expected = toml! {
+        match = { usb = "046d:0825", serial = "C0FFEE00" }
+        controls = { gain = 4, power_line_frequency = "50 Hz" }
+    };
+    Imported::fixture("listing-log.txt").gives([expected]).warns(&[]);
+}
+
+#[test]
+fn a_listing_quoted_in_a_comment_is_no_log() {
+    let quote = "# gain 0x00980913 (int) : min=0 max=9 value=1";
+    for text in [
+        format!("{quote}\nv4l2-ctl -c gain=5 {quote}"),
+        format!("[cam a]\nv4l2ctl: gain=5 {quote}"),
+    ] {
+        Imported::text(&text).gives([toml! { controls = { gain = 5 } }]);
+    }
+}
+
+#[test]
 fn a_rules_conditions_become_its_match() {
     let logitech = toml! {
         match = { usb = ["046d:082d", "046d:085b", "046d:085c"], serial = "0F1E2D3C" }
@@ -449,6 +686,10 @@ fn a_file_that_multiplies_itself_is_refused_in_few_words() {
             format!("for a in {}; do export {}; done; {set}", "1 ".repeat(999), "x".repeat(9999)),
             "bytes of expanded commands",
         ),
+        ("[cam a]\nv4l2ctl: gain=1\n".repeat(2000), "sections"),
+        ("```toml\n[captured]\n```\n".repeat(99), "devices"),
+        (numbered(99, |n| format!("f{n}() {{ v4l2-ctl -c gain={n}; }}\n")), "presets"),
+        ("if a; then\n".repeat(99) + set + &"fi\n".repeat(99), "levels of loops and calls"),
         (numbered(99, |n| format!("[preset_{n}]\ngain=1\n")), "presets"),
         (numbered(99, |n| format!("m{n} (menu) : min=0 max=999 value=0\n")), "menu items"),
         (numbered(99, |n| format!("a{n} (u8) : min=0 max=9 dims=[9999]\n")), "elements"),

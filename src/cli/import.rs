@@ -26,6 +26,7 @@ pub fn run(args: &Import) -> CommandResult {
             output.warn(fault.help("-d gives the match to the one profile that has none"));
         }
     }
+    import.overlaps().into_iter().for_each(|overlap| output.warn(overlap));
 
     let total = import.profiles.len();
     for ((profile, text), number) in import.profiles.iter().zip(import.texts()).zip(1..) {

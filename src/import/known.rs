@@ -1,4 +1,4 @@
-//! What can be told about a control from its name, where a file does not describe it.
+//! What is known about a control from its name, where a file does not describe it.
 
 use crate::control::{Control, Id, Kind, Literal, MenuItem, Range, names, vendor};
 use crate::text::{quoted, shortened};
@@ -97,7 +97,7 @@ pub struct Spelled {
     pub number: Option<i64>,
 }
 
-/// `literal` as a profile best says it. As in a profile, text is a label before it is a number.
+/// `literal` in the spelling that a profile uses. As in a profile, text is a label before it is a number.
 pub fn spell(name: &str, literal: &Literal) -> Result<Spelled, String> {
     let refusal = || format!("it cannot be {}", shortened(&literal.to_string()));
     if let Some(control) = control(name) {
@@ -106,7 +106,7 @@ pub fn spell(name: &str, literal: &Literal) -> Result<Spelled, String> {
             Ok((value, _)) => {
                 return Ok(Spelled { toml: control.spell(&value), number: value.as_int() });
             }
-            // Our table is all there is to a vendor control, but a driver may extend a menu.
+            // The table defines a vendor control completely, but a driver may extend a menu.
             Err(_) if control.id.class() == Id::VENDOR_CLASS => return Err(refusal()),
             Err(_) => {}
         }
@@ -128,8 +128,8 @@ pub fn spell(name: &str, literal: &Literal) -> Result<Spelled, String> {
 /// cameractrls drops all punctuation from a label: level "4.1" is its `41`.
 fn by_loose_label(control: &Control, literal: &Literal) -> Option<Literal> {
     let Literal::Text(label) = literal else { return None };
-    let essence = |text: &str| names::normalize(text).replace('_', "");
-    let wanted = essence(label);
-    let item = control.menu.iter().find(|item| essence(&item.label) == wanted)?;
+    let without_punctuation = |text: &str| names::normalize(text).replace('_', "");
+    let wanted = without_punctuation(label);
+    let item = control.menu.iter().find(|item| without_punctuation(&item.label) == wanted)?;
     Some(Literal::Int(item.index.into()))
 }

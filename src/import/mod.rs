@@ -14,6 +14,7 @@ mod ini;
 mod known;
 mod listing;
 mod notes;
+mod overlap;
 mod paste;
 mod report;
 mod script;
@@ -151,7 +152,7 @@ impl Format {
     pub fn import(&'static self, source: &Arc<Source>) -> Result<Import, Faults> {
         let mut notes = Notes::new(source);
         let lines = paste::lines(&source.text);
-        let profiles = match self.reader {
+        let mut profiles = match self.reader {
             Reader::Profiles(read) => read(&lines, &mut notes),
             Reader::Commands(read) => commands::profiles(&read(&lines, &mut notes), &mut notes),
         };
@@ -161,6 +162,8 @@ impl Format {
             notes.insert(0, Fault::new(format!("{path} is {kind} with nothing to import")));
             return Err(Faults(notes));
         }
+        let mut targets: Vec<_> = profiles.iter_mut().map(|profile| &mut profile.target).collect();
+        notes.extend(overlap::separate(&mut targets));
         let import = Import { format: self, profiles, notes };
         // Escapes and comments can make a profile larger than its source.
         for text in import.texts() {
@@ -174,6 +177,20 @@ impl Import {
     /// The text of each profile. It holds no time and no file name, so it diffs well.
     pub fn texts(&self) -> impl Iterator<Item = String> {
         self.profiles.iter().map(|profile| profile.text(self.format))
+    }
+
+    /// A warning for each profile that can match the same camera as an earlier one.
+    pub fn overlaps(&self) -> Vec<Fault> {
+        let warning = |(index, profile): (usize, &Imported)| {
+            let overlaps = |other: &Imported| overlap::can_overlap(&other.target, &profile.target);
+            let (first, second) =
+                (self.profiles[..index].iter().position(overlaps)? + 1, index + 1);
+            let message = format!("profiles {first} and {second} can both match the same camera");
+            let help = "if they are for two devices, give each [match] its own serial, path or \
+                interface, from `v4l2-profile list`";
+            Some(Fault::new(message).help(help))
+        };
+        self.profiles.iter().enumerate().filter_map(warning).collect()
     }
 
     /// Makes `device` the match of the one profile that lacks one, or else of the one whose

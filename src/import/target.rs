@@ -1,4 +1,4 @@
-//! Which device a file means, as far as a node's or a link's name tells.
+//! Which device a file means, as far as the name of a node or a link shows.
 
 use super::paste::after;
 use crate::control::Literal;
@@ -15,6 +15,8 @@ pub struct Target {
     /// How the file calls the device; empty if it does not.
     pub called: String,
     pub matcher: Option<Matcher>,
+    /// udev's `ID_SERIAL`, if the matcher was made from one.
+    pub usb_id: Option<String>,
 }
 
 /// A key of `[match]` and its alternatives.
@@ -29,7 +31,11 @@ impl Target {
         let number = device.trim_start_matches("video").parse::<u8>();
         let called = number.map_or_else(|_| device.to_owned(), |it| format!("/dev/video{it}"));
         let link = device.rsplit('/').next().unwrap_or(device);
-        Self { called, matcher: link_rules(link).and_then(matcher) }
+        let is_literal = link.len() <= LONGEST_LINK && !link.contains(['$', '\0']);
+        let name = link.rsplit_once("-video-index").filter(|_| is_literal).map(|(name, _)| name);
+        let usb_id = name.and_then(|name| after(name, "usb-"));
+        let rules = usb_id.map(|id| usb_id_rules(id, 0)).or_else(|| name.map(path_rules));
+        Self { called, matcher: rules.and_then(matcher), usb_id: usb_id.map(String::from) }
     }
 }
 
@@ -45,24 +51,17 @@ pub fn matcher(mut rules: Vec<Rule>) -> Option<Matcher> {
     (!matcher.rules().is_empty()).then_some(matcher)
 }
 
-fn link_rules(link: &str) -> Option<Vec<Rule>> {
-    let is_literal = link.len() <= LONGEST_LINK && !link.contains(['$', '\0']);
-    let (name, _) = link.rsplit_once("-video-index").filter(|_| is_literal)?;
-    Some(match after(name, "usb-") {
-        Some(id) => usb_id_rules(id),
-        // systemd makes a second link with the USB revision in it, which `ID_PATH` does not have.
-        None => {
-            let path = name.replace("-usbv2-", "-usb-").replace("-usbv3-", "-usb-");
-            vec![(MatchKey::Path, vec![path])]
-        }
-    })
+/// systemd makes a second link with the USB revision in it, which `ID_PATH` does not have.
+fn path_rules(name: &str) -> Vec<Rule> {
+    vec![(MatchKey::Path, vec![name.replace("-usbv2-", "-usb-").replace("-usbv3-", "-usb-")])]
 }
 
 /// For udev's `ID_SERIAL`: maker, model and perhaps a serial, with `_` between them and for every
 /// space within them. A maker or model with no name is there as its number. Where the borders are
-/// in doubt, each reading becomes an alternative.
-pub fn usb_id_rules(id: &str) -> Vec<Rule> {
-    // One cannot tell what a `_` stood for.
+/// in doubt, each reading becomes an alternative. `serial_words` is 0 unless the serial's length
+/// is known.
+pub fn usb_id_rules(id: &str, serial_words: usize) -> Vec<Rule> {
+    // A `_` may stand for a space or for punctuation.
     let joined = |words: &[&str]| words.join("?");
     let one = |key, pattern: String| (key, vec![pattern]);
     let words: Vec<_> = id.split('_').take(LONGEST_LINK / 4).collect();
@@ -71,7 +70,9 @@ pub fn usb_id_rules(id: &str) -> Vec<Rule> {
     let mut rules = Vec::new();
     if let [product, serial @ ..] = model
         && is_usb_number(product)
-        && (vendor != "*" || matches!(serial, [] | [_] if serial.iter().all(|s| is_serial(s))))
+        && (vendor != "*"
+            || (serial_words > 0 && serial.len() == serial_words)
+            || matches!(serial, [] | [_] if serial.iter().all(|s| is_serial(s))))
     {
         rules.push(one(MatchKey::Usb, format!("{vendor}:{product}")));
         rules.extend((!serial.is_empty()).then(|| one(MatchKey::Serial, joined(serial))));
@@ -79,6 +80,11 @@ pub fn usb_id_rules(id: &str) -> Vec<Rule> {
     }
     let mut endings = vec![0];
     match model {
+        _ if (1..model.len()).contains(&serial_words) => {
+            let (rest, serial) = model.split_at(model.len() - serial_words);
+            rules.push(one(MatchKey::Serial, joined(serial)));
+            model = rest;
+        }
         [rest @ .., last] if !rest.is_empty() && is_serial(last) => {
             rules.push(one(MatchKey::Serial, pattern::literal(last)));
             model = rest;
@@ -108,7 +114,7 @@ fn is_usb_number(word: &str) -> bool {
 }
 
 /// Whether `word` is unlike any part of a model's name, such as `C920` or `HD-3000`.
-fn is_serial(word: &str) -> bool {
+pub fn is_serial(word: &str) -> bool {
     let digits = word.bytes().filter(u8::is_ascii_digit).count();
     let is_hex = word.bytes().all(|byte| byte.is_ascii_hexdigit());
     (is_hex && word.len() >= 8)
@@ -175,7 +181,7 @@ mod tests {
 
     #[test]
     fn a_node_names_no_device() {
-        assert_eq!(Target::at("2"), Target { called: "/dev/video2".into(), matcher: None });
+        assert_eq!(Target::at("2"), Target { called: "/dev/video2".into(), ..Target::default() });
         assert_eq!(Target::at("/dev/v4l/by-id/usb--video-index0").matcher, None);
     }
 }

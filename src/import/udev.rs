@@ -134,7 +134,7 @@ fn pairs(rule: &str, line_at: impl Fn(usize) -> usize) -> Option<Vec<Pair>> {
 /// The device that a rule's conditions select.
 fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> Target {
     let (mut rules, mut lost) = (Vec::<Rule>::new(), Vec::new());
-    let (mut vendors, mut products) = (None, None);
+    let (mut vendors, mut products, mut usb_id) = (None, None, None);
     for pair in conditions.filter(|pair| !pair.is_generic()) {
         let attribute = pair.key.split(['{', '}']).nth(1).unwrap_or(&pair.key);
         let patterns = patterns(&pair.value).filter(|_| pair.operator == "==");
@@ -142,7 +142,10 @@ fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> 
             ("idvendor" | "id_vendor_id", Some(patterns)) => vendors = Some(patterns),
             ("idproduct" | "id_model_id", Some(patterns)) => products = Some(patterns),
             (attribute, patterns) => match patterns.and_then(|it| match_rules(attribute, it)) {
-                Some(found) => rules.extend(found),
+                Some(found) => {
+                    rules.extend(found);
+                    usb_id = usb_id.or((attribute == "id_serial").then(|| pair.value.clone()));
+                }
                 None => {
                     let why = "[match] has no such key, so the profile may match more devices";
                     notes.leave_out(pair.line, &pair.text(), why);
@@ -157,7 +160,7 @@ fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> 
         rules.insert(0, (MatchKey::Usb, ids.collect()));
     }
     // Rules that differ only in what was lost are still for different devices.
-    Target { called: lost.join(", "), matcher: target::matcher(rules) }
+    Target { called: lost.join(", "), matcher: target::matcher(rules), usb_id }
 }
 
 /// udev's `a|b` as alternatives, with each `[abc]` expanded.
@@ -193,7 +196,7 @@ fn match_rules(attribute: &str, patterns: Vec<String>) -> Option<Vec<Rule>> {
     let unmangled = |pattern: &str| Some(pattern.replace('_', "?"));
     let decimal = |hex: &str| Some(u8::from_str_radix(hex, 16).ok()?.to_string());
     let rule = match (attribute, patterns.as_slice()) {
-        ("id_serial", [id]) => return Some(target::usb_id_rules(id)),
+        ("id_serial", [id]) => return Some(target::usb_id_rules(id, 0)),
         ("name" | "product" | "id_v4l_product", _) => (MatchKey::Name, patterns),
         ("id_model", _) => (MatchKey::Name, each(unmangled)?),
         ("serial", _) => (MatchKey::Serial, patterns),

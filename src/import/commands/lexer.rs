@@ -53,6 +53,10 @@ pub fn commands(text: &str, mut line: usize) -> Vec<Command<'_>> {
                 command.push(Word { line, raw: if is_elif { "elif" } else { raw } });
                 words += 1;
             }
+            // Kept, so that `TEST && COMMAND` can be read as a branch.
+            Token::End if rest.starts_with("&&") && comparison(&command).is_some() => {
+                command.push(Word { line, raw: "&&" });
+            }
             Token::End => {
                 is_redirected = false;
                 expects_pattern |= rest.starts_with(";;") || rest.starts_with(";&");
@@ -92,6 +96,12 @@ pub fn block_ends(commands: &[Command<'_>]) -> BTreeMap<usize, usize> {
     ends
 }
 
+/// The two sides of a test such as `[ "$1" = day ]`.
+pub fn comparison<'a>(words: &[Word<'a>]) -> Option<(&'a str, &'a str)> {
+    let test = words.windows(3).find(|words| matches!(words[1].raw, "=" | "=="))?;
+    Some((test[0].raw, test[2].raw))
+}
+
 /// What the branch that opens at `index` tests, and the text that it compares that with.
 pub fn branch_test<'a>(
     commands: &[Command<'a>],
@@ -101,11 +111,7 @@ pub fn branch_test<'a>(
     match commands[index][0].raw {
         "case" => (second, None),
         ARM => (None, second),
-        "then" | "elif" if index > 0 => {
-            let mut triples = commands[index - 1].windows(3);
-            let test = triples.find(|words| matches!(words[1].raw, "=" | "=="));
-            test.map(|words| (words[0].raw, words[2].raw)).unzip()
-        }
+        "then" | "elif" if index > 0 => comparison(&commands[index - 1]).unzip(),
         _ => (None, None),
     }
 }

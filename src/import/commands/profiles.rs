@@ -63,7 +63,7 @@ fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Importe
     for Call { invocation, context, .. } in calls {
         let branch = context.branches.iter().find(|branch| groups.contains(&*branch.group));
         draft.preset = branch.map(|branch| match preset_name(&branch.name) {
-            name if name == NO_PRESET => format!("preset_{name}"),
+            name if name == NO_PRESET || name.is_empty() => format!("preset_{name}"),
             name => name,
         });
         for (line, request) in &invocation.requests {

@@ -168,6 +168,12 @@ impl Variables {
         }
         self.work += value.as_ref().map_or(0, String::len);
         match value {
+            Some(_) if is_quoted && name == "@" => {
+                for (index, argument) in self.arguments.iter().flatten().enumerate() {
+                    fields.done.extend(fields.open.take_if(|_| index > 0));
+                    fields.push(argument);
+                }
+            }
             Some(value) if is_quoted && !is_list => fields.push(&value),
             Some(value) => fields.push_split(&value),
             None => fields.push_unknown(reference),

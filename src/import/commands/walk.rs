@@ -108,6 +108,14 @@ impl<'a> Walker<'a> {
                 ([Word { raw: "then" | "case", .. }, ..], _) => {
                     range.start = self.conditional(script, index) + 1;
                 }
+                ([.., Word { raw: "&&", .. }], _) if !range.is_empty() => {
+                    let end = script.block_ends.get(&(index + 1)).map_or(index + 2, |end| end + 1);
+                    let (subject, label) = lexer::comparison(words).unwrap_or_default();
+                    let branch = Branch { group: variable_name(subject), name: label_name(label) };
+                    let scope = self.branch(script, index + 1..end, Rc::new(branch));
+                    self.variables.merge(vec![scope]);
+                    range.start = end;
+                }
                 ([word], _) if lexer::BLOCK_WORDS.contains(&word.raw) => {}
                 _ => self.command(script, words),
             }

@@ -6,7 +6,7 @@ use super::fields::{Fields, KEYS, cut_out, integer, squeezed, unescaped};
 use crate::control::{Control, Flags, Id, Kind, MenuItem, Range, Value, names};
 use crate::device::Reading;
 use crate::import::known;
-use crate::import::paste::Line;
+use crate::import::paste::{Line, mentions};
 use crate::limits;
 
 const KINDS: [(&str, Kind); 14] = [
@@ -56,7 +56,7 @@ impl Entry {
         Self::parse(first.number, &first.text).map(|entry| (entry, 1)).or_else(rejoined)
     }
 
-    fn parse(line: usize, text: &str) -> Option<Self> {
+    pub fn parse(line: usize, text: &str) -> Option<Self> {
         let (head, rest) =
             text.split_once('(').filter(|_| text.len() <= limits::IMPORT_LINE_BYTES)?;
         let (kind, fields) = rest.split_once(')')?;
@@ -88,8 +88,12 @@ impl Entry {
     }
 
     /// Whether this is surely a control, and not a line of C or of prose.
-    pub fn is_telling(&self) -> bool {
+    pub fn is_certain(&self) -> bool {
         self.id.is_some() || self.fields.contains('=')
+    }
+
+    pub fn has_value_or_range(&self) -> bool {
+        KEYS.iter().any(|key| mentions(&self.fields, key))
     }
 
     /// Whether the standard control of this name, if there is one, could be of this type.
@@ -110,7 +114,7 @@ impl Entry {
             return fits;
         }
         let has_room = self.wraps < MOST_WRAPS && text.len() <= limits::IMPORT_LINE_BYTES;
-        let is_rest = has_room && self.items.is_empty() && self.goes_on_with(line);
+        let is_rest = has_room && self.items.is_empty() && self.continues_with(line);
         if is_rest {
             self.fields.extend([" ", text]);
             (self.wraps, self.last_line) = (self.wraps + 1, line.number);
@@ -119,7 +123,7 @@ impl Entry {
     }
 
     /// A terminal breaks a line anywhere, also within a key, a number or a flag.
-    fn goes_on_with(&self, line: &Line) -> bool {
+    fn continues_with(&self, line: &Line) -> bool {
         let text = line.text.to_ascii_lowercase();
         if text.starts_with(':') || KEYS.iter().any(|key| text.starts_with(key)) {
             return true;
@@ -139,7 +143,8 @@ impl Entry {
             || broken_flag.is_some_and(|flag| Flags::from_word(&flag).is_some())
             || KEYS.iter().any(|key| text.contains(key))
             || first.contains('=')
-            || first.starts_with(['(', '[', '\''])
+            || first.starts_with(['(', '\''])
+            || (first.starts_with('[') && !text.contains([':', '.']))
             || (is_number && (first == text || text.contains(['=', '('])))
     }
 
@@ -152,14 +157,14 @@ impl Entry {
         text.split("0x").next().unwrap_or_default().trim_end_matches('(').into()
     }
 
-    /// The control and its value, or why the entry is of no use.
+    /// The control and its value, or why the entry cannot be used.
     pub fn reading(&self, id: Id) -> Result<Reading, String> {
         let (fields, aside) = match self.kind {
             Kind::String => cut_out(&self.fields, '\'', '\''),
             Kind::Menu | Kind::IntegerMenu => cut_out(&self.fields, '(', ')'),
             _ => (self.fields.clone(), None),
         };
-        let damaged = || "its line is cut or garbled".to_owned();
+        let damaged = || "its line is incomplete or damaged".to_owned();
         let fields = Fields::parse(&fields).ok_or_else(damaged)?;
         let range = self.range(&fields).ok_or_else(damaged)?;
         let mut control = Control::new(id, &self.name, self.kind.clone(), range);

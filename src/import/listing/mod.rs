@@ -3,6 +3,7 @@
 mod entry;
 mod fields;
 mod header;
+mod log;
 mod record;
 
 use std::collections::BTreeSet;
@@ -59,11 +60,13 @@ impl Listing {
 }
 
 fn recognizes(lines: &[Line]) -> bool {
+    let lines = log::without_prefixes(lines);
     (0..lines.len())
-        .any(|at| Entry::at_start_of(&lines[at..]).is_some_and(|(entry, _)| entry.is_telling()))
+        .any(|at| Entry::at_start_of(&lines[at..]).is_some_and(|(entry, _)| entry.is_certain()))
 }
 
-fn read(mut lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+    let mut lines = &log::without_prefixes(lines)[..];
     let mut parser = Parser::default();
     while let Some(line) = lines.first()
         && notes.allows(parser.controls, limits::CONTROLS, "controls")
@@ -103,6 +106,12 @@ impl Parser {
         let is_class_or_prompt = text.ends_with(" controls") || text.ends_with(['$', '#', '%']);
         if text.contains(PROGRAM) {
             self.read_command(line, notes);
+        } else if let Some((link, _)) = line.text.split_once(" -> /dev/video")
+            && link.starts_with("/dev/v4l/")
+        {
+            // crowsnest's log names each camera so before it lists its controls.
+            self.end_listing(notes);
+            self.current.target = Some(Target::at(link));
         } else if self.in_header || header::is_start(line) {
             if !self.current.entries.is_empty() || self.current.header.is_ended_by(line) {
                 self.end_listing(notes);

@@ -50,7 +50,7 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
     let is_named = !snapshot.identity.name.is_empty();
     let own = is_named.then(|| Matcher::of(&snapshot.identity, Distinction::default()));
     let target = match own {
-        Some(_) => Target { called: named.called, matcher: own },
+        Some(_) => Target { called: named.called, matcher: own, usb_id: None },
         None => named,
     };
     Some(Imported { target, settings, body: Body::Snapshot(Box::new(snapshot)) })
