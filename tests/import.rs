@@ -272,6 +272,7 @@ fn alternatives_become_presets() {
     let functions = "day() { v4l2-ctl -c gain=1; }\nfunction night {\nv4l2-ctl -c gain=2\n}\n";
     for script in [
         format!("{functions}\"$1\""),
+        "day () ( v4l2-ctl -c gain=1 )\nnight()\n(\n(cd /)\nv4l2-ctl -c gain=2\n)\n\"$@\"".into(),
         format!("{functions}\"${{1:-day}}\""),
         format!("{functions}case \"$1\" in\nd) day ;;\n-n|--night) night ;;\n*) exit 1\nesac"),
         format!("{functions}if test -e /run/sun; then day; else night; fi"),
@@ -376,6 +377,7 @@ fn links_that_differ_only_at_the_end_give_serials() {
         ("Bolt_Arm_Cam", ["0F1E2D3C", "QZ9TOPS"], false),
         ("046d_Webcam", ["left", "right"], true),
         ("Bolt_0c45", ["A", "B"], true),
+        ("Bolt_Arm_Cam", ["A123", "A124"], true),
         ("Bolt_Arm_Cam", ["TOP_1", "LOW_1"], true),
     ] {
         let [first, second] = serials.map(|serial| format!("{model}_{serial}"));
@@ -464,6 +466,16 @@ fn crowsnests_log_names_its_cameras() {
         controls = { gain = 4, power_line_frequency = "50 Hz" }
     };
     Imported::fixture("listing-log.txt").gives([expected]).warns(&[]);
+}
+
+#[test]
+fn another_message_in_a_log_is_not_the_rest_of_a_control() {
+    for other in
+        ["Dec 3 pi kernel: usb 1-1: idVendor=046d", "Dec 3 pi sh[1]: width=640", "[ 1.5] ok"]
+    {
+        let log = format!("Dec 3 pi sh[1]: gain (int) : min=0 max=9 value=4\n{other}");
+        Imported::text(&log).gives([toml! { controls = { gain = 4 } }]).warns(&[]);
+    }
 }
 
 #[test]

@@ -15,7 +15,7 @@ const VIDEO_NAMES: [(&str, Id); 7] = [
     ("pixelformat", Id::PIXEL_FORMAT),
     ("pixel_format", Id::PIXEL_FORMAT),
     ("resolution", Id::FRAME_SIZE),
-    ("size", Id::FRAME_SIZE),
+    ("format", Id::PIXEL_FORMAT),
     ("fps", Id::FRAME_RATE),
     ("max_fps", Id::FRAME_RATE),
     ("framerate", Id::FRAME_RATE),

@@ -159,7 +159,12 @@ impl Format {
         let mut notes = notes.finish()?;
         if profiles.is_empty() {
             let (path, kind) = (source.path.display(), self.description);
-            notes.insert(0, Fault::new(format!("{path} is {kind} with nothing to import")));
+            let mut fault = Fault::new(format!("{path} is {kind} with nothing to import"));
+            if matches!(self.reader, Reader::Commands(_)) {
+                fault =
+                    fault.help("if it runs a script that sets the controls, import that script");
+            }
+            notes.insert(0, fault);
             return Err(Faults(notes));
         }
         let mut targets: Vec<_> = profiles.iter_mut().map(|profile| &mut profile.target).collect();

@@ -59,9 +59,9 @@ fn serial_words(id: &str, other: &str) -> Option<usize> {
         .then(|| own.len() - shared)
 }
 
-/// Such as `Pro`, `C920` or `C930e`.
+/// Such as `Pro`, or the `C920` and `B525` of Logitech's webcams.
 fn is_model_word(word: &str) -> bool {
-    let number = word.strip_prefix(char::is_uppercase).unwrap_or_default();
+    let number = word.strip_prefix(['B', 'C']).unwrap_or_default();
     let number = number.strip_suffix(char::is_alphabetic).unwrap_or(number);
     MODEL_WORDS.contains(&word.to_lowercase().as_str())
         || (number.len() == 3 && number.parse::<u16>().is_ok_and(|number| number >= 100))

@@ -25,6 +25,8 @@ pub fn commands(text: &str, mut line: usize) -> Vec<Command<'_>> {
     let (mut commands, mut command) = (Vec::new(), Command::new());
     let (mut rest, mut words) = (text, 0);
     let (mut is_redirected, mut expects_pattern, mut in_elif) = (false, false, false);
+    // For each open `(`, whether it begins the body of a function.
+    let mut parentheses = Vec::new();
     while !rest.is_empty() && words <= limits::FILE_ITEMS {
         let (token, mut length) = next_token(rest);
         let raw = &rest[..length];
@@ -65,6 +67,18 @@ pub fn commands(text: &str, mut line: usize) -> Vec<Command<'_>> {
         }
         if ends_command && !command.is_empty() {
             commands.push(std::mem::take(&mut command));
+        }
+        let is_body = match raw {
+            "(" => {
+                let follows = commands.last().and_then(|last| last.last());
+                parentheses.push(follows.is_some_and(|word| word.raw == "()"));
+                parentheses.last().copied()
+            }
+            ")" => parentheses.pop(),
+            _ => None,
+        };
+        if is_body == Some(true) {
+            commands.push(vec![Word { line, raw: if raw == "(" { "{" } else { "}" } }]);
         }
         line += rest[..length].matches('\n').count();
         rest = &rest[length..];

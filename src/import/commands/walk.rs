@@ -108,7 +108,10 @@ impl<'a> Walker<'a> {
                 ([Word { raw: "then" | "case", .. }, ..], _) => {
                     range.start = self.conditional(script, index) + 1;
                 }
-                ([.., Word { raw: "&&", .. }], _) if !range.is_empty() => {
+                ([.., Word { raw: "&&", .. }], _)
+                    if !range.is_empty()
+                        && !["case", "for"].contains(&script.commands[index + 1][0].raw) =>
+                {
                     let end = script.block_ends.get(&(index + 1)).map_or(index + 2, |end| end + 1);
                     let (subject, label) = lexer::comparison(words).unwrap_or_default();
                     let branch = Branch { group: variable_name(subject), name: label_name(label) };

@@ -142,10 +142,10 @@ impl Entry {
         is_open
             || broken_flag.is_some_and(|flag| Flags::from_word(&flag).is_some())
             || KEYS.iter().any(|key| text.contains(key))
-            || first.contains('=')
+            || first.find('=').is_some_and(|at| KEYS.iter().any(|key| key.ends_with(&first[..=at])))
             || first.starts_with(['(', '\''])
             || (first.starts_with('[') && !text.contains([':', '.']))
-            || (is_number && (first == text || text.contains(['=', '('])))
+            || (is_number && (first == text || text.contains(['=', '('])) && !text.contains(':'))
     }
 
     /// An integer menu's item is shown in decimal and then in hexadecimal.
