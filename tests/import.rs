@@ -299,6 +299,7 @@ fn steps_and_guards_are_not_alternatives() {
         "a() { v4l2-ctl -c gain=5; }\nb() { v4l2-ctl -c hue=-2; }\na\nb",
         "if [ -e /dev/video0 ]; then v4l2-ctl -c gain=5; else exit; fi\nv4l2-ctl -c hue=-2",
         "case $1 in start) v4l2-ctl -c gain=5,hue=-2;; stop) ;; esac",
+        "cat <<END; true\nEND\nv4l2-ctl -c gain=5,hue=-2",
         "[ -e /dev/video0 ] && v4l2-ctl -c gain=5\nv4l2-ctl -c hue=-2",
     ] {
         Imported::text(script).gives([toml! { controls = { gain = 5, hue = -2 } }]).warns(&[]);
@@ -404,7 +405,7 @@ fn two_models_share_no_name() {
 #[test]
 fn profiles_that_can_match_one_camera_get_a_warning() {
     let links = two_links("046d_0825", "046d_0825");
-    let rule = |keys, node| format!("{keys}, RUN+=\"v4l2-ctl -d {node} -c gain=1\"\n");
+    let rule = |keys: &str, node| format!("{keys}, RUN+=\"v4l2-ctl -d {node} -c gain=1\"\n");
     let vendor = "ATTRS{idVendor}==\"046d\"";
     let listing = "Driver Info:\nCard type : Cam\ngain 0x00980913 (int) : min=0 max=9 value=1\n";
     for text in [
@@ -416,6 +417,7 @@ fn profiles_that_can_match_one_camera_get_a_warning() {
         rule(vendor, "/dev/video0") + &rule(vendor, "/dev/video2"),
         rule(vendor, "%N") + &rule("ATTRS{idProduct}==\"0825\"", "%N"),
         rule(vendor, "%N") + &rule(&format!("{vendor}, ATTRS{{devpath}}==\"2\""), "%N"),
+        ["01", "23"].map(|n| rule(&format!("{vendor}, KERNEL==\"video[{n}]\""), "%N")).concat(),
         listing.repeat(2),
     ] {
         let import = Imported::text(&text);
@@ -647,7 +649,10 @@ fn capitals_and_stray_spaces_do_not_matter() {
 #[test]
 fn a_name_in_an_unknown_encoding_is_not_guessed_in_silence() {
     let listing = b"Driver Info:\nCard type : Cam\xe9ra\ngain (int) : min=0 max=9 value=1";
-    Imported::file("input", listing).warns(&["2: this is not UTF-8"]);
+    Imported::file("input", listing).warns(&["2: the accented letters"]);
+    // In Windows-1252, this byte is a quotation mark.
+    let message = refusal(b"sleep \x93\nv4l2-ctl -c gain=1");
+    assert!(message.contains("input:1:") && message.contains("not UTF-8"), "{message}");
 }
 
 #[test]

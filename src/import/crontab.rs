@@ -5,7 +5,6 @@ use super::ini::unquoted;
 use super::paste::Line;
 use super::{Format, Notes, Reader, script};
 use crate::control::names;
-use crate::text::shortened;
 
 pub const FORMAT: Format = Format {
     name: "crontab",
@@ -70,5 +69,5 @@ fn time_name(schedule: &[&str]) -> Option<String> {
     let [minute, hour, days @ ..] = schedule else { return None };
     let minute = if minute.starts_with('*') { "0" } else { minute };
     let name = names::normalize(&format!("at {hour:0>2} {minute:0>2} {}", days.join(" ")));
-    (!hour.starts_with('*') || days.iter().any(|day| *day != "*")).then(|| shortened(&name))
+    (!hour.starts_with('*') || days.iter().any(|day| *day != "*")).then_some(name)
 }

@@ -59,7 +59,7 @@ impl Notes {
     pub fn check_encoding(&mut self, line: usize) {
         let start = self.source.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
         if self.source.is_guessed_at(start) {
-            self.warn(line, "this is not UTF-8, so its accented letters may be wrong".into());
+            self.warn(line, "the accented letters here may be wrong".into());
         }
     }
 
@@ -88,7 +88,11 @@ impl Notes {
         let mut notes = Vec::new();
         for (place, line) in places(&self.source).zip(1..) {
             while self.warnings.first().is_some_and(|(first, _)| *first <= line) {
-                notes.extend(self.warnings.pop_first().map(|(_, it)| Fault::new(it).at(&place)));
+                let is_guessed = self.source.is_guessed_at(place.span.start);
+                let help =
+                    is_guessed.then(|| "this line is not UTF-8: save the file as UTF-8".into());
+                let fault = |(_, message)| Fault { message, help, place: Some(place.clone()) };
+                notes.extend(self.warnings.pop_first().map(fault));
             }
         }
         notes.extend(self.is_truncated.then(|| Fault::new("more is left out than is listed here")));

@@ -1,5 +1,7 @@
 //! Keeps the profiles of one file from matching the same camera, and finds those that still can.
 
+use std::collections::BTreeSet;
+
 use super::target::{self, Target};
 use crate::profile::{MatchKey, Matcher};
 use crate::text::{Fault, shortened};
@@ -9,6 +11,8 @@ const MODEL_WORDS: &[&str] = &[
     "4k", "cam", "camera", "hd", "ir", "lite", "max", "mini", "plus", "pro", "rgb", "ultra",
     "webcam",
 ];
+/// Longer lists of patterns are not compared, since that takes quadratic time.
+const MOST_COMPARED: usize = 20;
 
 /// Reads each `by-id` name again beside the others, since the words in which two names differ show
 /// where the serial begins. Returns a warning for each serial that is only a guess.
@@ -34,9 +38,9 @@ pub fn separate(targets: &mut [&mut Target]) -> Vec<Fault> {
         } else if let Some((_, names)) = rules.iter_mut().find(|(key, _)| *key == MatchKey::Name) {
             // Two models of one maker: a reading of the name that both have is neither's.
             let models = others().filter(|(other, _)| are_two_models(id, other));
-            let shared: Vec<_> =
-                models.filter_map(|(_, it)| patterns(it, MatchKey::Name)).collect();
-            names.retain(|name| !shared.iter().any(|others| others.contains(name)));
+            let shared = models.filter_map(|(_, it)| patterns(it, MatchKey::Name));
+            let shared: BTreeSet<_> = shared.flatten().collect();
+            names.retain(|name| !shared.contains(name));
         }
         target.matcher = target::matcher(rules).or(target.matcher.take());
     }
@@ -89,7 +93,8 @@ pub fn can_overlap(first: &Target, second: &Target) -> bool {
                 || (*key == MatchKey::Name
                     && (patterns_intersect(short(a), b) || patterns_intersect(a, short(b))))
         };
-        patterns(b, *key).is_none_or(|other| own.iter().any(|a| other.iter().any(|b| agree(a, b))))
+        let other = patterns(b, *key).filter(|it| it.len().max(own.len()) <= MOST_COMPARED);
+        other.is_none_or(|other| own.iter().any(|a| other.iter().any(|b| agree(a, b))))
     })
 }
 

@@ -1,5 +1,7 @@
 //! A shell script, or commands pasted from a terminal or a forum.
 
+use std::collections::BTreeSet;
+
 use super::commands::{Call, Tool, Walker};
 use super::paste::Line;
 use super::{Format, Notes, Reader};
@@ -21,6 +23,7 @@ pub fn has_shebang(lines: &[Line]) -> bool {
 
 fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let (mut text, mut number) = (String::new(), 1);
+    let texts: BTreeSet<_> = lines.iter().map(|line| line.text.as_str()).collect();
     let mut lines = lines.iter();
     while let Some(line) = lines.next() {
         // Some sites put an empty line after each line, also within a command.
@@ -29,7 +32,7 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
         text += if continues { &gap[1..] } else { &gap };
         text += &line.text;
         number = line.number;
-        if let Some(end) = printed_document(&line.text) {
+        if let Some(end) = printed_document(&line.text).filter(|end| texts.contains(end)) {
             let document = lines.by_ref().take_while(|line| line.text != end);
             document.for_each(|line| notes.skip(line.number));
         }

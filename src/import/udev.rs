@@ -46,7 +46,7 @@ impl Pair {
         match self.key.as_str() {
             "action" | "subsystem" | "subsystems" | "env{id_v4l_capabilities}" => true,
             "attr{index}" | "attrs{index}" => self.value == "0",
-            "kernel" => self.value.contains(['*', '?', '[']),
+            "kernel" => self.value.contains(['*', '?']) || self.value.contains("[0-9]"),
             _ => false,
         }
     }

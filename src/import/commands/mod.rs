@@ -12,6 +12,7 @@ mod walk;
 use std::rc::Rc;
 
 use super::Target;
+use crate::text::shortened;
 pub use invocation::{Invocation, Tool};
 pub use profiles::profiles;
 pub use walk::Walker;
@@ -58,7 +59,7 @@ impl Branch {
     const CHOSEN: &str = "1";
 
     pub fn chosen(name: &str) -> Rc<Self> {
-        Rc::new(Self { group: Self::CHOSEN.into(), name: name.into() })
+        Rc::new(Self { group: Self::CHOSEN.into(), name: shortened(name) })
     }
 }
 

@@ -251,7 +251,7 @@ fn hides_write(text: &str) -> bool {
 
 /// `1` for `"$1"` and `${1:-day}`.
 fn variable_name(word: &str) -> String {
-    names::normalize(word.split(':').next().unwrap_or(word))
+    shortened(&names::normalize(word.split(':').next().unwrap_or(word)))
 }
 
 /// `night` for `-n|--night`.
