@@ -218,6 +218,9 @@ fn every_way_to_write_a_command_means_the_same() {
         "[Service]\nExecStart=-/usr/bin/v4l2-ctl -c gain=5,hue=-2",
         "[Service]\nExecStart=/bin/bash -lc \"v4l2-ctl -c gain=5; v4l2-ctl -c hue=-2\"",
         "RUN=\"v4l2-ctl -c gain=5\"\nif true; then $RUN -c hue=-2; fi",
+        "A=$(type -p v4l2-ctl 2>/dev/null)\nB=`/bin/which v4l2-ctl`\n$A -c gain=5; $B -c hue=-2",
+        "put() { v4l2-ctl -c $C; }\nC=gain=5 put\nC=hue=-2 put",
+        "ExecStart=sh -c \"for c in gain=5 hue=-2; do v4l2-ctl -c $$c; done\"",
         "A=gain=5\nA+=,hue=-2\nfunction tune {\n  v4l2-ctl -c ${A}\n}",
         "for d in /dev/video*; do v4l2-ctl -d \"$d\" -c gain=5,hue=-2; done",
     ] {

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::UNKNOWN;
 use super::lexer::{self, bracketed_length, quoted_length};
+use super::{UNKNOWN, is_program};
 use crate::limits;
 
 /// Replaces the spaces in unknown text, to keep it one word. No cleaned line holds this character.
 pub const JOINER: &str = "\u{a0}";
 /// Programs that print another name for their last argument.
-const RESOLVERS: &[&str] = &["readlink", "realpath", "which", "command"];
+const RESOLVERS: &[&str] = &["readlink", "realpath", "which", "command", "type"];
 
 /// None is a variable that was unset or read from the input.
 pub type Scope = BTreeMap<String, Option<String>>;
@@ -134,10 +134,12 @@ impl Variables {
     /// `raw` is `$(…)` or in backticks.
     fn substitute_command(&mut self, raw: &str, fields: &mut Fields) {
         let inner = raw.trim_start_matches(['$', '(', '`']).trim_end_matches([')', '`']);
-        let is_simple = !inner.contains(['(', '`', '|', ';', '&', '>']);
-        match inner.trim().split_once(' ').zip(inner.trim().rsplit_once(' ')) {
-            Some(((program, _), (_, last))) if is_simple && RESOLVERS.contains(&program) => {
-                fields.push(&self.expand(last).join(" "));
+        let commands =
+            if inner.contains(['(', '`']) { Vec::new() } else { lexer::commands(inner, 0) };
+        let resolves = |word: &str| RESOLVERS.iter().any(|program| is_program(word, program));
+        match commands.first().map(Vec::as_slice) {
+            Some([program, .., last]) if resolves(program.raw) => {
+                fields.push(&self.expand(last.raw).join(" "));
             }
             _ => fields.push_unknown(raw),
         }

@@ -185,6 +185,15 @@ impl<'a> Walker<'a> {
         if is_declaration || words.iter().all(|word| assignment(word.raw).is_some()) {
             return words.iter().for_each(|word| self.assign(word));
         }
+        // `CAM=2 setup` sets the variable for that command only.
+        let assignments = words.iter().take_while(|word| assignment(word.raw).is_some()).count();
+        if assignments > 0 && script.functions.contains_key(words[assignments].raw) {
+            self.variables.scopes.push(Scope::new());
+            words[..assignments].iter().for_each(|word| self.assign(word));
+            self.command(script, &words[assignments..]);
+            self.variables.scopes.pop();
+            return;
+        }
         let mut arguments = self.expand(words);
         let Some((first, rest)) = arguments.split_first() else { return };
         let tool =
@@ -206,7 +215,8 @@ impl<'a> Walker<'a> {
         } else if before.iter().take(2).any(prints) {
             self.notes.skip(first.line);
         } else if let Some(inner) = inner_script(before) {
-            self.read(&inner.text, inner.line);
+            // A variable that is unknown out here may be one that the inner script sets.
+            self.read(&inner.text.replace("\0$", "$"), inner.line);
         } else if let Some((at, tool)) = tool {
             let line = arguments[at].line;
             arguments.iter_mut().for_each(|it| it.line = self.caller.unwrap_or(it.line));
