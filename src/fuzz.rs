@@ -6,7 +6,7 @@ use std::sync::Arc;
 use annotate_snippets::Level;
 
 use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range};
-use crate::device::extension_units;
+use crate::device::descriptors::{extension_units, topology};
 use crate::import::{self, FORMATS};
 use crate::profile::{Profile, pattern};
 use crate::reconcile::{Options, reconcile};
@@ -55,6 +55,7 @@ pub fn descriptors(bytes: &[u8]) {
     for (guid, _) in extension_units(descriptors, interface) {
         assert_eq!(guid.len(), "00000000-0000-0000-0000-000000000000".len());
     }
+    assert!(topology(descriptors, interface).iter().all(|line| line.is_ascii()));
 }
 
 /// A profile or a snapshot. A snapshot is also reviewed against itself, and written again.

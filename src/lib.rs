@@ -16,6 +16,7 @@ mod api;
 mod cli;
 mod control;
 mod device;
+mod doctor;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod import;

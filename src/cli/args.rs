@@ -101,6 +101,14 @@ Examples:
         after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
     )]
     Check(Check),
+    /// Find out why settings did not stick
+    #[command(after_help = "\
+It changes nothing. The exit status is 0 if it finds no problem, and 1 if it finds any.
+
+Examples:
+  v4l2-profile doctor
+  v4l2-profile doctor -d C920 --report > report.md")]
+    Doctor(Doctor),
     /// Convert another tool's settings, a script or a listing into a profile
     #[command(after_help = "\
 The format is detected from the content: the saved settings of guvcview, uvcdynctrl, cameractrls,
@@ -249,6 +257,15 @@ pub struct Check {
     /// Profiles to check in place of the installed ones
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct Doctor {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Print Markdown for a bug report, with no serial number, host name or user name
+    #[arg(long)]
+    pub report: bool,
 }
 
 #[derive(Debug, Args)]

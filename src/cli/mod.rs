@@ -5,6 +5,7 @@ mod args;
 mod check;
 mod complete;
 mod diff;
+mod doctor;
 mod generate;
 mod import;
 mod json;
@@ -69,6 +70,7 @@ fn run(command: &Command, global: &Global) -> CommandResult {
         Command::Apply(args) => apply::run(args, global),
         Command::Reset(args) => reset::run(args),
         Command::Check(args) => check::run(args, global),
+        Command::Doctor(args) => doctor::run(args, global),
         Command::Import(args) => import::run(args),
         Command::Watch(args) => {
             Ok(crate::watch::serve(Folder::list(&global.profile_dir), args.poll)

@@ -8,11 +8,10 @@ use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, note_line, styled};
 use super::snapshot::with_snapshot;
 use super::table::{Table, fits_the_terminal};
 use super::{CommandResult, json};
-use crate::control::{Control, Flags, Id, Kind, State, Value, names};
-use crate::device::{Device, Error, Reading, Snapshot};
+use crate::control::{Control, Flags, Id, Kind, State, Value};
+use crate::device::{Device, Reading, Snapshot};
 use crate::job::{CameraProfiles, CameraReport, Job};
 use crate::reconcile::{Item, Options};
-use crate::text::listed;
 
 const BAR_CELLS: i128 = 8;
 
@@ -49,7 +48,7 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
             true => wide,
             false => table(snapshot, &readings, &run, Layout::Narrow).render(),
         });
-        let forbidden = forbidden_note(snapshot);
+        let forbidden = snapshot.forbidden_note();
         forbidden.iter().for_each(|note| output.text(format!("\n{}\n", note_line(note))));
         let control = |reading: &Reading| {
             json::with(json::reading(reading), json::wanted(&reading.control, item(&run, reading)))
@@ -68,12 +67,6 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
         output.warnings(&[files.faults().0, run.report.errors()].concat());
         Ok(())
     })
-}
-
-pub fn forbidden_note(snapshot: &Snapshot) -> Option<String> {
-    let names = listed(snapshot.forbidden.iter().filter_map(|id| names::name_of(*id)));
-    let (why, help) = (Error::Forbidden, Error::Forbidden.help()?);
-    (!names.is_empty()).then(|| format!("not available: {names}; {why}, and {help}"))
 }
 
 fn reading(device: &mut impl Device, id: Id) -> Option<Reading> {

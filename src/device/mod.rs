@@ -1,6 +1,6 @@
 //! Finds devices, tells them apart, and offers them to the reconciler behind one small trait.
 
-mod descriptors;
+pub mod descriptors;
 pub mod discover;
 mod identity;
 mod kernel;
@@ -10,8 +10,6 @@ mod snapshot;
 mod vendor;
 mod video;
 
-#[cfg(fuzzing)]
-pub use descriptors::extension_units;
 pub use identity::{Distinction, Identity, NodeKind};
 pub use kernel::{Access, KernelDevice};
 pub use retry::{Backoff, Retrying};

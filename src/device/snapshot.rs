@@ -3,7 +3,8 @@
 use nix::errno::Errno;
 
 use super::{Batch, Device, Error, Identity, Listing, Refusal, Result};
-use crate::control::{Control, Id, State, Value, modes};
+use crate::control::{Control, Id, State, Value, modes, names};
+use crate::text::listed;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reading {
@@ -38,6 +39,12 @@ impl Snapshot {
 
     pub fn reading(&self, id: Id) -> Option<&Reading> {
         self.readings.iter().find(|reading| reading.control.id == id)
+    }
+
+    pub fn forbidden_note(&self) -> Option<String> {
+        let names = listed(self.forbidden.iter().filter_map(|id| names::name_of(*id)));
+        let (why, help) = (Error::Forbidden, Error::Forbidden.help()?);
+        (!names.is_empty()).then(|| format!("not available: {names}; {why}, and {help}"))
     }
 
     /// Whether a write to `control` would have no effect, by its flags or by a known mode.

@@ -108,7 +108,6 @@ pub fn import(source: &Arc<Source>) -> Result<Import, Faults> {
 
 /// The lines of a udev rule, a unit, a crontab, a desktop entry, a script or a crowsnest
 /// configuration that write camera controls. Past a limit, those found so far.
-#[cfg_attr(not(any(test, fuzzing)), expect(dead_code))]
 pub fn control_writes(source: &Arc<Source>) -> Vec<Place> {
     let lines = paste::lines(&source.text);
     let read = FORMATS.iter().find_map(|format| match format.reader {

@@ -21,6 +21,8 @@ pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
 /// Where root's unattended runs leave word for the users' services.
 pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
 
+/// The last lines of root's log. A folder of its own, so that no watched folder changes with them.
+pub const SYSTEM_LOG: &str = "/run/v4l2-profile/log";
 /// There once the system's service has started.
 pub const SYSTEM_STARTED: &str = "/run/v4l2-profile/started";
 

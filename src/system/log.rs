@@ -24,6 +24,8 @@ pub fn write(severity: Severity, message: impl Display) {
     let line = &message[..message.floor_char_boundary(LONGEST_LINE)];
     let (priority, process) = (DAEMON_FACILITY | severity as u8, std::process::id());
     let is_sent = send(&format!("<{priority}>v4l2-profile[{process}]: {line}")).is_ok();
+    // The copy is a convenience, and a read-only machine must work without it.
+    let _ = super::recent::append(severity, line);
     // A unit's standard error goes to the journal too, where the line would stand twice.
     if !is_sent || !is_stderr_the_journal() {
         let _ = writeln!(io::stderr(), "{line}");

@@ -10,7 +10,7 @@ use crate::text::Fault;
 pub const UNIT: &str = "v4l2-profile.service";
 pub const RULE: &str = "90-v4l2-profile.rules";
 /// The first that has the rule decides.
-const RULE_FOLDERS: [&str; 5] = [
+pub const RULE_FOLDERS: [&str; 5] = [
     "/etc/udev/rules.d",
     "/run/udev/rules.d",
     "/usr/local/lib/udev/rules.d",
@@ -18,10 +18,19 @@ const RULE_FOLDERS: [&str; 5] = [
     "/lib/udev/rules.d",
 ];
 
+pub fn rule_file() -> Option<PathBuf> {
+    RULE_FOLDERS.iter().map(|folder| Path::new(folder).join(RULE)).find(|path| path.exists())
+}
+
 /// A rule that is masked, by an empty file or a link to `/dev/null`, does not count.
 pub fn is_rule_installed() -> bool {
-    let first = RULE_FOLDERS.iter().find_map(|folder| Path::new(folder).join(RULE).metadata().ok());
-    first.is_some_and(|rule| rule.len() > 0)
+    rule_file().and_then(|path| path.metadata().ok()).is_some_and(|rule| rule.len() > 0)
+}
+
+pub fn is_system_unit_active() -> bool {
+    let mut systemctl = Command::new("systemctl");
+    systemctl.args(["is-active", UNIT]).stdin(Stdio::null());
+    is_systemd_running() && systemctl.output().is_ok_and(|ending| ending.status.success())
 }
 
 fn presence_file() -> Option<PathBuf> {

@@ -1,0 +1,53 @@
+//! `doctor`: the findings as text, JSON or a report.
+
+use annotate_snippets::Level;
+use serde_json::json;
+
+use super::args::{Doctor, Global};
+use super::output::{ACCENT, DIM, GOOD, Output, PLAIN, styled};
+use super::{CommandResult, json};
+use crate::doctor::{self, Machine, Remark, Verdict};
+use crate::reconcile::Status;
+use crate::text::count;
+
+pub fn run(args: &Doctor, global: &Global) -> CommandResult {
+    let files = global.profile_files(&[])?;
+    let machine = Machine::inspect(args.device.named()?, &global.profile_dir, files)?;
+    let remarks = machine.remarks();
+    let (findings, others): (Vec<_>, Vec<_>) =
+        remarks.iter().partition(|remark| remark.verdict == Verdict::Finding);
+
+    let mut output = Output::default();
+    if args.report {
+        let report = doctor::markdown(&machine, &remarks);
+        output.json.insert("report".into(), json!(report));
+        output.text(report);
+    } else {
+        remarks.iter().for_each(|remark| output.line(text(remark)));
+        output.line(match findings.len() {
+            0 => styled(GOOD, "No problem found."),
+            number => format!("\n{} found.", count(number, "problem")),
+        });
+        output.devices.extend(machine.devices().map(json::device));
+        output.json.insert("findings".into(), findings.iter().copied().map(described).collect());
+        output.json.insert("notes".into(), others.into_iter().map(described).collect());
+    }
+    output.status = if findings.is_empty() { Status::AsWanted } else { Status::Differs };
+    Ok(output)
+}
+
+fn described(remark: &Remark) -> serde_json::Value {
+    json::with(json!({ "kind": remark.kind }), json::fault(&remark.fault))
+}
+
+fn text(Remark { verdict, fault, .. }: &Remark) -> String {
+    let message = styled(PLAIN, &fault.message);
+    match verdict {
+        Verdict::Fine => format!("{} {message}", styled(GOOD, "  ok:")),
+        Verdict::Note => {
+            let help = fault.help.as_ref().map(|help| format!("\n      {}", styled(DIM, help)));
+            format!("{} {message}{}", styled(ACCENT, "note:"), help.unwrap_or_default())
+        }
+        Verdict::Finding => format!("\n{}", fault.render(Level::ERROR.with_name("problem"))),
+    }
+}

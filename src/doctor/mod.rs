@@ -1,0 +1,132 @@
+//! `doctor`: why settings did not stick. It changes nothing.
+//!
+//! [`Machine::inspect`] gathers the facts, and each other module judges one kind of them.
+
+mod camera;
+mod launchers;
+mod processes;
+mod profiles;
+mod redact;
+mod report;
+mod rivals;
+
+use std::path::PathBuf;
+
+pub use report::markdown;
+
+use self::camera::Camera;
+use self::launchers::{Launchers, Needs};
+use crate::device::{Identity, discover};
+use crate::job;
+use crate::profile::{Folder, Profile, ProfileFiles};
+use crate::system::{self, recent};
+use crate::text::Fault;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Fine,
+    /// Worth knowing, and no fault.
+    Note,
+    /// A reason for settings not to stick.
+    Finding,
+}
+
+/// One statement about the machine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    pub verdict: Verdict,
+    /// `kind` in JSON.
+    pub kind: &'static str,
+    pub fault: Fault,
+}
+
+impl Remark {
+    fn fine(kind: &'static str, message: impl Into<String>) -> Self {
+        Self { verdict: Verdict::Fine, kind, fault: Fault::new(message) }
+    }
+
+    fn note(kind: &'static str, fault: Fault) -> Self {
+        Self { verdict: Verdict::Note, kind, fault }
+    }
+
+    fn finding(kind: &'static str, fault: Fault) -> Self {
+        Self { verdict: Verdict::Finding, kind, fault }
+    }
+
+    fn finding_if(is_finding: bool, kind: &'static str, fault: Fault) -> Self {
+        if is_finding { Self::finding(kind, fault) } else { Self::note(kind, fault) }
+    }
+}
+
+#[derive(Debug)]
+pub struct Machine {
+    host: String,
+    attached: Vec<Identity>,
+    /// The devices under examination.
+    cameras: Vec<Camera>,
+    files: ProfileFiles,
+    hidden: Vec<profiles::Hidden>,
+    untrusted: Vec<Fault>,
+    launchers: Launchers,
+    rivals: Vec<rivals::Rival>,
+    log: Vec<recent::Entry>,
+}
+
+impl Machine {
+    /// `profile_dirs` stand in for the installed profiles, unless there are none.
+    pub fn inspect(
+        named: Option<Identity>,
+        profile_dirs: &[PathBuf],
+        files: ProfileFiles,
+    ) -> Result<Self, Fault> {
+        let (attached, processes) = (discover::attached()?, processes::all());
+        let is_of_interest = |device: &&Identity| {
+            device.kind.is_camera() || !job::CameraProfiles::matching(&files, device).is_empty()
+        };
+        let devices = named.map_or_else(
+            || attached.iter().filter(is_of_interest).cloned().collect(),
+            |device| vec![device],
+        );
+        Ok(Self {
+            host: system::host_name(),
+            cameras: job::for_each(&devices, |device| Camera::inspect(device, &files, &processes)),
+            hidden: profiles::hidden(&Folder::list(profile_dirs), &files),
+            untrusted: profiles::untrusted(&files),
+            launchers: Launchers::inspect(&processes, !profile_dirs.is_empty()),
+            rivals: rivals::search(),
+            log: recent::entries(),
+            attached,
+            files,
+        })
+    }
+
+    pub fn devices(&self) -> impl Iterator<Item = &Identity> {
+        self.cameras.iter().map(|camera| &camera.run.device)
+    }
+
+    fn is_for_a_camera(&self, profile: &Profile) -> bool {
+        self.devices().any(|device| profile.matches(device, &self.host))
+    }
+
+    /// What is fine comes first, and the findings last, where the eye ends.
+    pub fn remarks(&self) -> Vec<Remark> {
+        let mut remarks = self.launchers.judge(Needs::of(&self.files));
+        remarks.extend(profiles::judge(self));
+        remarks.extend(self.cameras.iter().flat_map(|camera| camera.judge(&self.log)));
+        if self.cameras.is_empty() {
+            remarks.push(Remark::note("camera", Fault::new("no camera is attached")));
+        }
+        remarks.extend(self.earlier_failure());
+        remarks.extend(self.rivals.iter().map(rivals::Rival::remark));
+        remarks.sort_by_key(|remark| remark.verdict);
+        remarks
+    }
+
+    /// The last failure in the log, unless it is a finding about a camera already.
+    fn earlier_failure(&self) -> Option<Remark> {
+        let last = self.log.iter().rfind(|entry| entry.is_failure)?;
+        let is_current = |camera: &Camera| camera.last_run(&self.log) == Some(last);
+        let message = format!("the last failure in the log, {}: {}", last.when(), last.line);
+        (!self.cameras.iter().any(is_current)).then(|| Remark::note("log", Fault::new(message)))
+    }
+}
