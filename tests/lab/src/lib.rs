@@ -6,8 +6,10 @@ pub mod camera;
 mod guest;
 pub mod machine;
 mod model;
+mod terminal;
 mod webcam;
 
 pub use guest::{Module, kernel_is_at_least, require_guest, sh, wait_until};
 pub use model::Model;
+pub use terminal::Terminal;
 pub use webcam::{Stream, Webcam};

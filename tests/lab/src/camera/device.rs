@@ -95,7 +95,7 @@ impl Device {
         self.reset_if_due()?;
         let brightness = self.controls.iter().find(|control| control.name == "brightness");
         let luma = brightness.map_or(128, |control| control.value[0] as u8);
-        Ok(self.committed(interface).payload(luma, odd))
+        Ok(self.committed(interface).payload(luma, self.spec.scene, odd))
     }
 
     fn is_stream_younger_than(&self, milliseconds: u64) -> bool {

@@ -5,6 +5,7 @@ mod control;
 mod descriptors;
 mod device;
 mod port;
+pub mod scene;
 mod server;
 mod spec;
 mod topology;

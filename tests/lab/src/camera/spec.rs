@@ -37,6 +37,8 @@ pub struct Spec {
     #[serde(default)]
     pub hangs: bool,
     #[serde(default)]
+    pub scene: bool,
+    #[serde(default)]
     pub controls: BTreeMap<String, ControlSpec>,
     #[serde(default, rename = "function")]
     pub functions: Vec<Function>,

@@ -84,11 +84,12 @@ impl Mode {
         Duration::from_nanos(u64::from(INTERVALS[self.interval]) * 100)
     }
 
-    /// A flat frame, behind a payload header that ends the frame and toggles its id.
-    pub fn payload(self, luma: u8, odd: bool) -> Vec<u8> {
+    /// A frame, flat unless it has the scene, behind a payload header that ends the frame and toggles its id.
+    pub fn payload(self, luma: u8, has_scene: bool, odd: bool) -> Vec<u8> {
         let size = SIZES[self.size];
         let pixels = usize::from(size.0) * usize::from(size.1);
         let image = match self.formats[self.format] {
+            Format::Yuyv if has_scene => super::scene::yuyv(size, luma),
             Format::Yuyv => [luma, 0x80].repeat(pixels),
             Format::Grey => vec![luma; pixels],
             Format::Mjpeg => flat_jpeg(size, luma),

@@ -1,27 +1,26 @@
 //! What a camera is asked, and how long that takes, beside the other tools. Runs in the guest.
 
-use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use lab::{Model, Webcam, sh, wait_until};
+use lab::{Model, Webcam, sh};
 
 use super::{median_milliseconds, peak_memory, read, report, timed, write};
 
 /// A control's name and id, the value to give it, and what the camera then calls and holds.
-type Control = (&'static str, u32, i64, &'static str, i64);
+pub type Control = (&'static str, u32, i64, &'static str, i64);
 
-const THREE: [Control; 3] = [
+pub const THREE: [Control; 3] = [
     ("brightness", 0x0098_0900, 140, "brightness", 140),
     ("contrast", 0x0098_0901, 100, "contrast", 100),
     ("saturation", 0x0098_0902, 90, "saturation", 90),
 ];
 /// With `THREE`, eleven; in the order that the other tools need.
-const MODES: [Control; 3] = [
+pub const MODES: [Control; 3] = [
     ("auto_exposure", 0x009a_0901, 1, "auto_exposure", 1),
     ("white_balance_automatic", 0x0098_090c, 0, "auto_white_balance", 0),
     ("focus_automatic_continuous", 0x009a_090c, 0, "auto_focus", 0),
 ];
-const MORE: [Control; 5] = [
+pub const MORE: [Control; 5] = [
     ("exposure_time_absolute", 0x009a_0902, 156, "exposure", 156),
     ("white_balance_temperature", 0x0098_091a, 4600, "white_balance", 4600),
     ("focus_absolute", 0x009a_090a, 35, "focus", 35),
@@ -31,18 +30,21 @@ const MORE: [Control; 5] = [
 const APPLY: &str = "v4l2-profile apply p.toml";
 const RUNS: usize = 5;
 
-pub fn measure(program: &str) {
-    lab::require_guest();
-    sh(&format!("install -m 755 '{program}' /usr/bin/v4l2-profile"));
+pub fn measure() {
     // uvcdynctrl loads a value only with the range that it would save beside it.
     let camera = fresh(0, 0);
     sh("uvcdynctrl -d video0 -W all.gpfl");
     camera.unplug();
     transfers();
     times();
-    stream_start();
+    plug();
     unmatched();
     memory();
+}
+
+pub fn write_profile(controls: &[Control]) {
+    let lines: String = controls.iter().map(|c| format!("{} = {}\n", c.0, c.2)).collect();
+    write("p.toml", &format!("[match]\ndriver = 'uvcvideo'\n[controls]\n{lines}"));
 }
 
 /// For the floor, this program, `v4l2-ctl` and `uvcdynctrl`: the lines that set the `stages`.
@@ -51,13 +53,7 @@ fn contenders(stages: &[&[Control]]) -> [Vec<String>; 4] {
         controls.iter().map(form).collect::<String>()
     };
     let all = stages.concat();
-    write(
-        "p.toml",
-        &format!(
-            "[match]\ndriver = 'uvcvideo'\n[controls]\n{}",
-            each(&all, |c| format!("{} = {}\n", c.0, c.2))
-        ),
-    );
+    write_profile(&all);
     let gpfl = each(&all, |c| {
         let (saved, id) = (read("all.gpfl"), format!("ID{{{:#010x}}}", c.1));
         let line = saved.lines().find(|line| line.starts_with(&id));
@@ -145,43 +141,22 @@ fn times() {
     report("four cameras at 50 ms a transfer", &figures, "1.5 times", four <= one * 1.5);
 }
 
-fn stream_start() {
-    let camera = Model::named("c922").set("stream_resets", vec!["brightness"]).plug(0);
-    sh("mkdir installed && cp p.toml installed");
-    let _service = Service::start();
-    let moment = |event: &str| -> f64 {
-        let log = read("/run/webcam/0.log");
-        let line = log.lines().rfind(|line| line.contains(event));
-        line.and_then(|line| line.split(' ').next()?.parse().ok()).expect("a time")
-    };
-    let delays = (1..=RUNS).map(|starts| {
-        let _stream = camera.stream();
-        wait_until("the service's run", || read("log").matches("stream start").count() >= starts);
-        moment("SET_CUR") - moment("STREAM")
-    });
-    let longest = delays.fold(0.0, f64::max) * 1000.0;
-    let figures = format!("{longest:.0} ms, the longest of {RUNS}");
-    report("from a stream start to the last write", &figures, "a second", longest <= 1000.0);
-}
-
-/// `watch` on the folder `installed`, writing to the file `log`.
-struct Service(Child);
-
-impl Service {
-    fn start() -> Self {
-        let log = std::fs::File::create("log").expect("a new file");
-        let mut command = Command::new("v4l2-profile");
-        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
-        let service = Self(command.spawn().expect("the service"));
-        wait_until("the service", || read("log").contains("service start"));
-        service
-    }
-}
-
-impl Drop for Service {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).expect("the service ends");
-    }
+/// What the udev rule adds to the driver's own transfers.
+fn plug() {
+    let stages: [&[Control]; 3] = [&MODES, &THREE, &MORE];
+    let [floor, ..] = contenders(&stages);
+    let camera = Model::named("c920").plug(0);
+    let bare = camera.transfers();
+    run(&floor, &camera, &stages);
+    let floor = camera.transfers() - bare;
+    camera.unplug();
+    sh("v4l2-profile setup; cp p.toml /etc/v4l2-profile/profiles");
+    let camera = Model::named("c920").plug(0);
+    run(&[], &camera, &stages);
+    let ours = camera.transfers() - bare;
+    sh("rm /etc/v4l2-profile/profiles/p.toml; v4l2-profile setup --remove");
+    let figures = format!("{ours} transfers; floor {floor}");
+    report("a plug with eleven controls", &figures, "1.25 times the floor", ours * 4 <= floor * 5);
 }
 
 fn unmatched() {
@@ -204,36 +179,7 @@ fn unmatched() {
 }
 
 fn memory() {
-    const REPLUGS: usize = 200;
     let _camera = fresh(0, 0);
     let peak = peak_memory(APPLY, &[0]);
     report("the peak of an apply", &format!("{peak} KiB"), "under 8 MiB", peak < 8 << 10);
-
-    let service = Service::start();
-    let status = format!("/proc/{}/status", service.0.id());
-    let resident = |runs| {
-        wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
-        let kib = |line: &str| {
-            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<u32>().ok()
-        };
-        read(&status).lines().find_map(kib).expect("VmRSS")
-    };
-    let at_start = resident(1);
-    // Withdrawing the authorisation removes the nodes as an unplug does, in a fraction of the time.
-    let authorized = sh("realpath /sys/class/video4linux/video0/device/../authorized");
-    let sizes: Vec<_> = (1..=REPLUGS)
-        .map(|replug| {
-            ["0", "1"].into_iter().for_each(|state| write(authorized.trim(), state));
-            resident(replug + 1)
-        })
-        .collect();
-    let (first, last) = (sizes[0], sizes[REPLUGS - 1]);
-    let figures =
-        format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");
-    report(
-        "the idle service",
-        &figures,
-        "under 5 MiB, and no larger afterwards",
-        last < 5 << 10 && last <= first,
-    );
 }

@@ -1,7 +1,10 @@
-//! `make bench`: prints each figure beside its target. `bench host` needs no guest.
+//! `make bench`: prints each figure beside its target. The argument names a part: `host` needs no
+//! guest, `latency` is for a guest with a steady clock, and `costs` for any guest.
 
 mod cameras;
 mod profiles;
+mod service;
+mod tune;
 
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -10,9 +13,26 @@ fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let program = std::env::var("LAB_PROGRAM").expect("LAB_PROGRAM names the program");
     std::env::set_current_dir(&folder).expect("the folder was just made");
-    match std::env::args().nth(1).as_deref() {
-        Some("host") => profiles::measure(&program),
-        _ => cameras::measure(&program),
+    let part = std::env::args().nth(1).unwrap_or_default();
+    if part != "host" {
+        lab::sh(&format!("install -m 755 '{program}' /usr/bin/v4l2-profile"));
+    }
+    match part.as_str() {
+        "host" => {
+            profiles::measure(&program);
+            tune::drawing(&program);
+        }
+        "latency" => {
+            service::wrong_frames();
+            service::wake_ups();
+            tune::key();
+        }
+        "costs" => {
+            cameras::measure();
+            service::memory();
+            tune::memory();
+        }
+        _ => panic!("the parts are host, latency and costs"),
     }
 }
 
@@ -31,10 +51,14 @@ fn timed(line: &str, statuses: &[i32]) -> Duration {
     start.elapsed()
 }
 
+fn median<T: Ord>(values: impl IntoIterator<Item = T>) -> T {
+    let mut values: Vec<_> = values.into_iter().collect();
+    values.sort();
+    values.swap_remove(values.len() / 2)
+}
+
 fn median_milliseconds(runs: usize, run: impl FnMut() -> Duration) -> f64 {
-    let mut times: Vec<_> = std::iter::repeat_with(run).take(runs).collect();
-    times.sort();
-    times[runs / 2].as_secs_f64() * 1000.0
+    median(std::iter::repeat_with(run).take(runs)).as_secs_f64() * 1000.0
 }
 
 /// The peak of resident memory, in KiB.

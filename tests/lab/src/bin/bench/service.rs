@@ -1,0 +1,147 @@
+//! How soon the service corrects a picture, and what it costs. Runs in the guest.
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use lab::{Model, Webcam, sh, wait_until};
+
+use super::cameras::{MODES, MORE, THREE, write_profile};
+use super::{median, read, report, write};
+
+const STARTS: usize = 5;
+/// Three seconds, which take in the first repeat.
+const FRAMES: usize = 90;
+const RULE: &str = "/etc/udev/rules.d/99-bench.rules";
+
+/// `watch` on the folder `installed`, writing to the file `log`.
+struct Service(Child);
+
+impl Service {
+    fn start() -> Self {
+        sh("mkdir -p installed && cp p.toml installed");
+        let log = std::fs::File::create("log").expect("a new file");
+        let mut command = Command::new("v4l2-profile");
+        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
+        let service = Self(command.spawn().expect("the service"));
+        wait_until("the service", || read("log").contains("service start"));
+        service
+    }
+
+    fn wake_ups_per_second(&self) -> u32 {
+        const SECONDS: u32 = 5;
+        let switches = || -> u32 {
+            let lines = sh(&format!("grep -h ^voluntary_ctxt /proc/{}/task/*/status", self.0.id()));
+            lines.split_whitespace().filter_map(|word| word.parse::<u32>().ok()).sum()
+        };
+        // Past the repeats, and the quick looks that follow an open.
+        std::thread::sleep(Duration::from_secs(7));
+        let before = switches();
+        std::thread::sleep(Duration::from_secs(SECONDS.into()));
+        (switches() - before).div_ceil(SECONDS)
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).expect("the service ends");
+    }
+}
+
+fn client(camera: &Webcam, steps: &str) -> String {
+    format!("{}/client {} {steps}", env!("OUT_DIR"), camera.node())
+}
+
+/// The camera's frames are as light as the brightness that it holds.
+pub fn wrong_frames() {
+    let forgetful =
+        || Model::named("c920").set("stream_resets", vec!["brightness"]).set("latency_ms", 1);
+    let wanted = THREE[0].2.to_string();
+    let stream = |camera: &Webcam| {
+        let frames = sh(&client(camera, &format!("start frames={FRAMES}")));
+        std::thread::sleep(Duration::from_secs(1));
+        frames.split_whitespace().filter(|luma| *luma != wanted).count()
+    };
+    let moment = |event: &str| -> f64 {
+        let log = read("/run/webcam/0.log");
+        let start = log.lines().skip_while(|line| !line.contains("STREAM"));
+        let line = start.take_while(|line| !line.contains("GET_CUR")).filter(|l| l.contains(event));
+        let times = line.filter_map(|line| line.split(' ').next()?.parse().ok());
+        if event == "STREAM" { times.fold(f64::MAX, f64::min) } else { times.fold(0.0, f64::max) }
+    };
+
+    write(
+        RULE,
+        &format!(
+            "SUBSYSTEM==\"video4linux\", RUN+=\"/usr/bin/v4l2-ctl -d $devnode -c brightness={wanted}\"\n"
+        ),
+    );
+    sh("udevadm control --reload");
+    let camera = forgetful().plug(0);
+    assert_eq!(camera.value("brightness"), THREE[0].2, "the rule did not run");
+    let with_rule = median((0..STARTS).map(|_| stream(&camera)));
+    camera.unplug();
+    sh(&format!("rm {RULE} && udevadm control --reload"));
+
+    for (name, controls) in
+        [("three", THREE.to_vec()), ("eleven", [&MODES[..], &THREE, &MORE].concat())]
+    {
+        write_profile(&controls);
+        let (camera, _service) = (forgetful().plug(0), Service::start());
+        let starts = (0..STARTS).map(|_| {
+            camera.clear_log();
+            (stream(&camera), ((moment("SET_CUR") - moment("STREAM")) * 1000.0) as usize)
+        });
+        let (wrong, delays): (Vec<_>, Vec<_>) = starts.unzip();
+        let (figures, wrong) = (format!("{wrong:?}"), median(wrong));
+        let figures = format!(
+            "{wrong} of {FRAMES} {figures}, last write after {} ms; a udev rule with v4l2-ctl {with_rule}",
+            median(delays)
+        );
+        report(&format!("wrong frames with {name} controls"), &figures, "one", wrong <= 1);
+    }
+}
+
+pub fn wake_ups() {
+    write_profile(&THREE);
+    let (camera, service) = (Model::named("c920").plug(0), Service::start());
+    let idle = service.wake_ups_per_second();
+    let [open, streaming] = ["until=end", "start until=end"].map(|steps| {
+        let mut program =
+            Command::new("sh").args(["-c", &client(&camera, steps)]).spawn().expect("sh");
+        let rate = service.wake_ups_per_second();
+        write("end", "");
+        program.wait().and_then(|_| std::fs::remove_file("end")).expect("the client ends");
+        rate
+    });
+    let figures = format!("{idle} idle, {open} while open, {streaming} during a stream");
+    let target = "none when idle, else about 100";
+    report("wake-ups a second", &figures, target, idle == 0 && open.max(streaming) <= 110);
+}
+
+pub fn memory() {
+    const REPLUGS: usize = 200;
+    write_profile(&THREE);
+    let _camera = Model::named("c920").plug(0);
+    let service = Service::start();
+    let status = format!("/proc/{}/status", service.0.id());
+    let resident = |runs| {
+        wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
+        let kib = |line: &str| {
+            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<u32>().ok()
+        };
+        read(&status).lines().find_map(kib).expect("VmRSS")
+    };
+    let at_start = resident(1);
+    // Withdrawing the authorisation removes the nodes as an unplug does, in a fraction of the time.
+    let authorized = sh("realpath /sys/class/video4linux/video0/device/../authorized");
+    let sizes: Vec<_> = (1..=REPLUGS)
+        .map(|replug| {
+            ["0", "1"].into_iter().for_each(|state| write(authorized.trim(), state));
+            resident(replug + 1)
+        })
+        .collect();
+    let (first, last) = (sizes[0], sizes[REPLUGS - 1]);
+    let figures =
+        format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");
+    report("the idle service", &figures, "under 5 MiB", last < 5 << 10);
+}

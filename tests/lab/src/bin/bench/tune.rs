@@ -1,0 +1,90 @@
+//! How quickly `tune` answers and draws, and its memory.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
+use lab::{Model, Module, Terminal, wait_until};
+use nix::pty::{Winsize, openpty};
+
+use super::{median_milliseconds, read, report};
+
+const SIZE: (u16, u16) = (640, 480);
+
+/// On the host's processor.
+pub fn drawing(program: &str) {
+    // Without a sensor's noise a JPEG would be too small, and too quick to decode.
+    let noise = |index: usize| {
+        ((index as u32).wrapping_mul(2_654_435_761).rotate_left(13).wrapping_mul(40_503) >> 28)
+            as u8
+    };
+    let scene = lab::camera::scene::yuyv(SIZE, 120).into_iter().enumerate();
+    let yuyv: Vec<_> = scene.map(|(index, byte)| byte.saturating_add(noise(index))).collect();
+    let planes: Vec<_> =
+        yuyv.chunks(4).flat_map(|p| [p[0], p[1], p[3], p[2], p[1], p[3]]).collect();
+    let mut jpeg = Vec::new();
+    let mut encoder = Encoder::new(&mut jpeg, 85);
+    encoder.set_sampling_factor(SamplingFactor::R_4_2_2);
+    encoder.encode(&planes, SIZE.0, SIZE.1, ColorType::Ycbcr).expect("a JPEG");
+
+    for (format, frame) in [("YUYV", yuyv), ("MJPG", jpeg)] {
+        std::fs::write("frame", &frame).expect("a new file");
+        let output = Command::new(program).args(["measure-drawing", format, "frame"]).output();
+        let times = String::from_utf8(output.expect("the program").stdout).expect("text");
+        let milliseconds = |line: &str| line.rsplit(' ').next()?.parse::<f64>().ok();
+        let slowest = times.lines().filter_map(milliseconds).reduce(f64::max).expect("a time");
+        let work = format!("drawing a 640x480 {format} frame of {} KiB, in ms", frame.len() >> 10);
+        report(&work, &times.trim().replace('\n', ", "), "10 ms", slowest < 10.0);
+    }
+}
+
+/// In the guest, with the picture running. A bare terminal keeps tmux's own time out of it.
+pub fn key() {
+    let camera = Model::named("c920").plug(0);
+    let size = Winsize { ws_row: 30, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
+    let terminal = openpty(&size, None).expect("a terminal");
+    let end = || terminal.slave.try_clone().expect("a handle");
+    let mut command = Command::new("setsid");
+    command.args(["--ctty", "v4l2-profile", "tune"]).stdin(end()).stdout(end());
+    let mut tune = command.spawn().expect("tune");
+    let mut keys = File::from(terminal.master);
+    let mut screen = keys.try_clone().expect("a handle");
+    std::thread::spawn(move || io::copy(&mut screen, &mut io::sink()));
+    wait_until("the picture", || camera.log().iter().any(|line| line.contains("STREAM")));
+    std::thread::sleep(Duration::from_secs(7));
+
+    let time = median_milliseconds(21, || {
+        std::thread::sleep(Duration::from_millis(217));
+        let (before, start) = (camera.value("brightness"), Instant::now());
+        keys.write_all(b"\x1b[C").expect("a key");
+        while camera.value("brightness") == before {
+            assert!(start.elapsed() < Duration::from_secs(30), "the key was lost");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        start.elapsed()
+    });
+    keys.write_all(b"q").and_then(|()| tune.wait()).expect("tune ends");
+    report("from a key to the camera", &format!("{time:.0} ms"), "50 ms", time <= 50.0);
+}
+
+/// In the guest, on vivid, since the emulated camera's frames are small.
+pub fn memory() {
+    let _vivid = Module::load("vivid", &["n_devs=1", "node_types=0x1"]);
+    let terminal = Terminal::run("v4l2-profile tune", 200, 50);
+    terminal.await_text("sharpness");
+    std::thread::sleep(Duration::from_secs(10));
+    let status = read(&format!("/proc/{}/status", terminal.process()));
+    let peak = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u32>().ok()
+    });
+    let (peak, screen) = (peak.expect("VmHWM"), terminal.screen());
+    let size = screen.lines().nth(1).and_then(|line| line.split(' ').next()).unwrap_or_default();
+    report(
+        &format!("the peak of tune at {size}"),
+        &format!("{peak} KiB"),
+        "under 32 MiB",
+        peak < 32 << 10,
+    );
+}

@@ -1,0 +1,182 @@
+//! `tune` under tmux, judged by what the camera holds.
+
+use lab::Terminal;
+
+use crate::support::*;
+
+fn tune(prefix: &str) -> Terminal {
+    let terminal = Terminal::run(&format!("{prefix} v4l2-profile tune"), 100, 30);
+    terminal.await_text("s save");
+    terminal
+}
+
+fn streaming_tune() -> Terminal {
+    let terminal = tune("");
+    terminal.await_text("sharpness");
+    terminal
+}
+
+#[track_caller]
+fn assert_ends_cleanly(terminal: &Terminal, status: i32) {
+    terminal.await_text(&format!("modes kept\nstatus {status}"));
+    let modes = terminal.tmux("display -p '#{alternate_on} #{mouse_any_flag} #{cursor_flag}'");
+    assert_eq!(modes.trim(), "0 0 1", "alternate screen, mouse, cursor");
+}
+
+#[test]
+fn a_key_reaches_the_camera_the_picture_follows_and_escape_undoes() {
+    let camera = fresh(c920());
+    exits(0, "v4l2-ctl -v pixelformat=MJPG,width=96,height=72 -p 15");
+    let video = exits(0, "v4l2-ctl -V -P").0;
+    let terminal = streaming_tune();
+    terminal.select("brightness");
+    terminal.press("Right");
+    await_value(&camera, "brightness", 129);
+    for (key, colour) in [("End", "255;255;255"), ("Home", "0;0;0")] {
+        terminal.press(key);
+        let has_colour = || terminal.coloured_screen().contains(&format!("48;2;{colour}m"));
+        wait_until("the picture to follow", has_colour);
+    }
+    terminal.select("exposure_time_absolute");
+    terminal.press("Right");
+    terminal.await_text("switch auto_exposure to Manual Mode");
+    terminal.press("Enter");
+    await_value(&camera, "exposure", 251);
+    assert_eq!(camera.value("auto_exposure"), 1);
+
+    terminal.press("Escape");
+    assert_ends_cleanly(&terminal, 0);
+    assert_eq!(["brightness", "auto_exposure"].map(|name| camera.value(name)), [128, 8]);
+    assert_eq!(exits(0, "v4l2-ctl -V -P").0, video);
+}
+
+#[test]
+fn what_is_saved_survives_a_replug_and_presets_can_be_chosen() {
+    let camera = fresh(c920());
+    let _rule = Rule::install();
+    let terminal = streaming_tune();
+    terminal.select("gain");
+    terminal.press("Enter 7 7 Enter s");
+    terminal.await_text("as saved");
+    terminal.press("End p");
+    terminal.await_text("as a preset");
+    terminal.press("Enter n i g h t Enter");
+    terminal.await_text("saved");
+    terminal.press("d");
+    await_value(&camera, "gain", 0);
+    terminal.press("p Enter");
+    await_value(&camera, "gain", 255);
+    terminal.press("Escape");
+    assert_ends_cleanly(&terminal, 0);
+    camera.unplug();
+    assert_eq!(c920().plug(0).value("gain"), 77);
+}
+
+#[test]
+fn beside_another_stream_the_controls_work_and_its_changes_appear() {
+    let camera = fresh(c920());
+    let mut stream = Background::start("v4l2-ctl --stream-mmap", "frames");
+    wait_until("frames", || read("frames").contains('<'));
+    let terminal = tune("");
+    terminal.await_text("Another program");
+    terminal.select("contrast");
+    terminal.press("End");
+    await_value(&camera, "contrast", 255);
+    exits(0, "v4l2-ctl -c saturation=213");
+    terminal.await_text("213");
+    terminal.press("q");
+    assert_ends_cleanly(&terminal, 0);
+    let frames = read("frames").len();
+    wait_until("more frames", || read("frames").len() > frames);
+    assert!(stream.0.try_wait().unwrap().is_none());
+    assert_eq!(camera.value("contrast"), 255);
+}
+
+#[test]
+fn the_service_leaves_it_alone_and_a_reset_at_stream_start_is_undone() {
+    let camera = fresh(c920().set("stream_resets", vec!["contrast"]));
+    write(
+        &format!("{ETC}/p.toml"),
+        &format!("reapply = 'always'\n{UVC}[controls]\ngain = 50\ncontrast = 9"),
+    );
+    let _service = Background::start("v4l2-profile watch", "log");
+    await_value(&camera, "contrast", 9);
+    let terminal = streaming_tune();
+    terminal.select("gain");
+    terminal.press("End");
+    await_value(&camera, "gain", 255);
+    std::thread::sleep(std::time::Duration::from_secs(6));
+    assert_eq!((camera.value("gain"), camera.value("contrast")), (255, 9), "{}", read("log"));
+    terminal.press("s");
+    terminal.await_text("as saved");
+    terminal.press("q");
+    assert_ends_cleanly(&terminal, 0);
+    give_it_time();
+    assert_eq!(camera.value("gain"), 255, "{}", read("log"));
+}
+
+#[test]
+fn a_held_key_builds_no_queue_on_a_slow_camera() {
+    let camera = fresh(c920().set("latency_ms", 30));
+    let terminal = tune("");
+    terminal.select("brightness");
+    terminal.press("-N 100 Right");
+    await_value(&camera, "brightness", 228);
+    let writes =
+        camera.log().iter().filter(|l| l.contains("SET_CUR") && l.contains("brightness")).count();
+    assert!((1..25).contains(&writes), "{writes}");
+}
+
+#[test]
+fn the_mouse_sets_a_bar_after_a_resize_and_no_color_is_honoured() {
+    let camera = fresh(c920());
+    let terminal = tune("NO_COLOR=1");
+    terminal.await_text("sharpness");
+    terminal.tmux("resize-window -x 80 -y 24");
+    wait_until("the new size", || {
+        terminal.screen().lines().nth(23).is_some_and(|l| l.contains("s save"))
+    });
+    let screen = terminal.screen();
+    let (row, line) =
+        screen.lines().enumerate().find(|(_, line)| line.contains("contrast")).unwrap();
+    let column = line.chars().position(|c| c == '━').unwrap();
+    let click = |end| format!("\x1b[<0;{};{}{end}", column + 1, row + 1);
+    terminal.press(&format!("-l '{}{}'", click('M'), click('m')));
+    await_value(&camera, "contrast", 0);
+    let coloured = terminal.coloured_screen();
+    assert!(
+        !["38;", "48;", "[36m", "[33m"].iter().any(|code| coloured.contains(code)),
+        "{coloured}"
+    );
+}
+
+#[test]
+fn every_way_out_restores_the_terminal() {
+    let camera = fresh(c920().set("name", "Cam\x1b]2;title\x07"));
+    run(2, "tune").says("needs a terminal");
+    for (signal, status) in [("TERM", 143), ("HUP", 129)] {
+        let terminal = streaming_tune();
+        sh(&format!("kill -{signal} {}", terminal.process()));
+        assert_ends_cleanly(&terminal, status);
+    }
+    let terminal = streaming_tune();
+    assert!(!terminal.tmux("display -p '#{pane_title}'").contains("title"));
+    camera.unplug();
+    terminal.await_text("unplugged");
+    terminal.press("Right q");
+    assert_ends_cleanly(&terminal, 0);
+}
+
+#[test]
+fn a_device_with_planes_and_every_type_of_control_is_shown() {
+    clean_slate();
+    let _vivid = Module::load("vivid", &["n_devs=1", "node_types=0x1", "multiplanar=2"]);
+    let terminal = streaming_tune();
+    terminal.select("contrast");
+    terminal.press("End");
+    wait_until("the write", || held("0", "contrast") == "255");
+    terminal.press("-N 200 Down");
+    terminal.press("Escape");
+    assert_ends_cleanly(&terminal, 0);
+    assert_eq!(held("0", "contrast"), "128");
+}
