@@ -20,6 +20,9 @@ static VALIDATOR: LazyLock<(boon::Schemas, boon::SchemaIndex)> = LazyLock::new(|
 const GOOD: &[&str] = &[
     "",
     "format = 1",
+    "insist = true",
+    "insist = ['gain', 'pan_absolute']",
+    "captured.controls.a = { type = 'area', bounds = [{ width = 1, height = 1 }, '9x9'] }",
     "match = {}",
     "match.name = 'HD Pro Webcam C920'",
     "match.name = ['Brio*', 920]",
@@ -52,6 +55,8 @@ const BAD: &[&str] = &[
     "reapply = 'never'",
     "reapply = true",
     "missing = 'ignore'",
+    "insist = 7",
+    "insist = [['gain']]",
     "match = 'C920'",
     "match.product = 'C920'",
     "match.name = ''",

@@ -5,12 +5,12 @@ use std::os::unix::fs::MetadataExt;
 use super::processes::Process;
 use super::{Remark, profiles};
 use crate::device::{Access, Identity, KernelDevice, Retrying, Snapshot};
-use crate::job::{CameraProfiles, CameraReport, Job};
+use crate::job::{CameraProfiles, CameraReport, Job, unattended};
 use crate::profile::{ProfileFiles, Setting};
 use crate::reconcile::{Item, Options, Report, Status};
 use crate::system::recent::Entry;
 use crate::text::{Fault, Faults, count, listed};
-use crate::v4l2::{Node, Users};
+use crate::v4l2::Users;
 
 #[derive(Debug)]
 pub struct Camera {
@@ -33,7 +33,7 @@ impl Camera {
             snapshot: None,
             settings: wanted.selection.settings(preset.as_deref()),
             refusal: None,
-            users: users(identity),
+            users: unattended::other_users(identity),
             holders: holders(identity, processes),
         };
         match KernelDevice::open(identity, Access::Read).map(Retrying::new) {
@@ -143,12 +143,6 @@ impl Camera {
             _ => Remark::note("holder", fault),
         })
     }
-}
-
-fn users(identity: &Identity) -> Users {
-    let node = Node::open_quietly(&identity.node).ok();
-    let users = node.and_then(|node| node.lower_priority().and_then(|()| node.other_users()).ok());
-    users.unwrap_or(Users::None)
 }
 
 fn holders(identity: &Identity, processes: &[Process]) -> Vec<String> {

@@ -31,7 +31,7 @@ pub fn run(
     let mut settings = wanted.selection.profiles.iter().flat_map(|profile| &profile.settings);
     let is_video_due = (trigger.writes_everything() || trigger == Trigger::Edit)
         && settings.any(Setting::is_video);
-    let is_video_in_use = is_video_due && has_other_users(device);
+    let is_video_in_use = is_video_due && other_users(device) != Users::None;
     let job = Job {
         options: trigger.options(device),
         preset: None,
@@ -56,16 +56,14 @@ pub fn run(
     run
 }
 
-fn has_other_users(device: &Identity) -> bool {
-    let Ok(node) = Node::open_quietly(&device.node) else { return false };
+/// Waits for those that have the device only for a moment.
+pub fn other_users(device: &Identity) -> Users {
+    let Ok(node) = Node::open_quietly(&device.node) else { return Users::None };
     let mut backoff = Backoff::within(BRIEF_OPEN);
     loop {
-        let has_users = node.lower_priority().and_then(|()| node.other_users());
-        if has_users != Ok(Users::Some) && has_users != Ok(Users::Recording) {
-            return false;
-        }
-        if !backoff.pause() {
-            return true;
+        let users = node.lower_priority().and_then(|()| node.other_users()).unwrap_or(Users::None);
+        if users == Users::None || !backoff.pause() {
+            return users;
         }
     }
 }

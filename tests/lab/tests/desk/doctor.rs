@@ -165,7 +165,7 @@ fn a_report_names_no_one_and_its_controls_can_be_imported() {
     let report = exits(1, &format!("{} v4l2-profile doctor --report", as_user("alice")));
     sh(&format!("hostname {host}"));
     report.says(sh("uname -r").trim()).says("usb: 046d:082d").says("driver: uvcvideo");
-    report.says("processing unit").says("extension unit").says("service start: wrote");
+    report.says("processing unit 2: from 1").says("service start: wrote");
     let lower = Said(report.0.to_lowercase());
     lower.omits("a1b2c3d4").omits("other123").omits("kiosk-17").omits("alice");
 
@@ -174,4 +174,8 @@ fn a_report_names_no_one_and_its_controls_can_be_imported() {
     run(0, "set gain=1");
     run(0, "restore snapshot.toml");
     assert_eq!(camera.value("gain"), 50);
+
+    let _brio = Model::named("brio").plug(1);
+    run(0, "doctor --report -d BRIO")
+        .says("extension unit 4: 49e40215-f434-47fe-b158-0e885023e51b");
 }

@@ -96,7 +96,7 @@ fn beside_another_stream_the_controls_work_and_its_changes_appear() {
 fn the_service_leaves_it_alone_and_a_reset_at_stream_start_is_undone() {
     let camera = fresh(c920().set("stream_resets", vec!["contrast"]));
     write(
-        &format!("{ETC}/p.toml"),
+        &format!("{ETC}/00.toml"),
         &format!("reapply = 'always'\n{UVC}[controls]\ngain = 50\ncontrast = 9"),
     );
     let _service = Background::start("v4l2-profile watch", "log");
@@ -152,7 +152,7 @@ fn the_mouse_sets_a_bar_after_a_resize_and_no_color_is_honoured() {
 
 #[test]
 fn every_way_out_restores_the_terminal() {
-    let camera = fresh(c920().set("name", "Cam\x1b]2;title\x07"));
+    let camera = fresh(c920().set("product", "Cam\x1b]2;title\x07"));
     run(2, "tune").says("needs a terminal");
     for (signal, status) in [("TERM", 143), ("HUP", 129)] {
         let terminal = streaming_tune();

@@ -54,19 +54,22 @@ fn client(camera: &Webcam, steps: &str) -> String {
 /// The camera's frames are as light as the brightness that it holds.
 pub fn wrong_frames() {
     let forgetful =
-        || Model::named("c920").set("stream_resets", vec!["brightness"]).set("latency_ms", 1);
+        || Model::named("c922").set("stream_resets", vec!["brightness"]).set("latency_ms", 1);
     let wanted = THREE[0].2.to_string();
     let stream = |camera: &Webcam| {
         let frames = sh(&client(camera, &format!("start frames={FRAMES}")));
         std::thread::sleep(Duration::from_secs(1));
         frames.split_whitespace().filter(|luma| *luma != wanted).count()
     };
-    let moment = |event: &str| -> f64 {
+    let last_write = || {
         let log = read("/run/webcam/0.log");
-        let start = log.lines().skip_while(|line| !line.contains("STREAM"));
-        let line = start.take_while(|line| !line.contains("GET_CUR")).filter(|l| l.contains(event));
-        let times = line.filter_map(|line| line.split(' ').next()?.parse().ok());
-        if event == "STREAM" { times.fold(f64::MAX, f64::min) } else { times.fold(0.0, f64::max) }
+        let times = |event| {
+            let lines = log.lines().filter(move |line| line.contains(event));
+            lines.filter_map(|line| line.split(' ').next()?.parse::<f64>().ok())
+        };
+        let start = times("STREAM").next().expect("a stream");
+        let before_repeat = times("SET_CUR").map(|time| time - start).filter(|delay| *delay < 1.5);
+        (before_repeat.fold(0.0, f64::max) * 1000.0) as usize
     };
 
     write(
@@ -79,6 +82,7 @@ pub fn wrong_frames() {
     let camera = forgetful().plug(0);
     assert_eq!(camera.value("brightness"), THREE[0].2, "the rule did not run");
     let with_rule = median((0..STARTS).map(|_| stream(&camera)));
+    assert!(with_rule > 0, "the camera did not reset");
     camera.unplug();
     sh(&format!("rm {RULE} && udevadm control --reload"));
 
@@ -89,7 +93,7 @@ pub fn wrong_frames() {
         let (camera, _service) = (forgetful().plug(0), Service::start());
         let starts = (0..STARTS).map(|_| {
             camera.clear_log();
-            (stream(&camera), ((moment("SET_CUR") - moment("STREAM")) * 1000.0) as usize)
+            (stream(&camera), last_write())
         });
         let (wrong, delays): (Vec<_>, Vec<_>) = starts.unzip();
         let (figures, wrong) = (format!("{wrong:?}"), median(wrong));
