@@ -96,6 +96,10 @@ fn files_of_format_1_open_whole() {
          exposure_time_absolute=300 light=\"0a0b\""
     );
     assert_eq!(wanted(0, &[&snapshot]).len(), 14);
+
+    let later = format!("{FIXTURES}/format-1/insist-and-bounds.toml");
+    let report = Desk::new().json(0, &["diff", "--against", &later, &later]);
+    assert_eq!(report["devices"][0]["controls"].as_array().unwrap().len(), 2);
 }
 
 #[test]

@@ -163,13 +163,10 @@ fn mismatch(profile: &Profile, matcher: &Matcher, device: &Identity, host: &str)
 }
 
 fn place_of(profile: &Profile, key: MatchKey) -> Option<Place> {
-    let mut start = 0;
-    profile.source.text.split_inclusive('\n').find_map(|line| {
-        let span = start..start + line.trim_end().len();
-        start += line.len();
-        let is_key = line.split_once('=')?.0.trim().eq_ignore_ascii_case(key.name());
-        is_key.then(|| Place::new(&profile.source, span))
-    })
+    let is_key = |line: &str| {
+        line.split('=').next().is_some_and(|name| name.trim().eq_ignore_ascii_case(key.name()))
+    };
+    Place::of_lines(&profile.source).find(|(line, _)| is_key(line)).map(|(_, place)| place)
 }
 
 #[cfg(test)]

@@ -55,6 +55,8 @@ const HOME_PLACES: [&str; 11] = [
 ];
 /// What a user's own crontab is called, since only this command may read it.
 const OWN_CRONTAB: &str = "crontab -l";
+const DAEMON: &str = "cameractrlsd";
+const DAEMON_FILES: &str = "~/.config/hu.irl.cameractrls/CAMERA.ini";
 /// A rule runs a script, which may run another.
 const SCRIPT_DEPTH: usize = 2;
 
@@ -64,6 +66,8 @@ pub struct Rival {
     writes: Vec<Place>,
     /// For a script, the line that runs it.
     run_by: Option<Place>,
+    /// They start cameractrls' daemon, which keeps its values in files of its own.
+    is_daemon: bool,
 }
 
 impl Rival {
@@ -78,6 +82,7 @@ impl Rival {
         );
         let into = format!("-o {}/", folders::ADMIN_PROFILES);
         let import = match &*path {
+            _ if self.is_daemon => format!("sudo v4l2-profile import {DAEMON_FILES} {into}"),
             OWN_CRONTAB => format!("{OWN_CRONTAB} | sudo v4l2-profile import - {into}"),
             path => format!("sudo v4l2-profile import {} {into}", shell_word(path)),
         };
@@ -190,7 +195,9 @@ impl Search {
             ["v4l2", "uvcdynctrl", "cameractrls"].iter().any(|t| source.text.contains(t));
         let writes = if names_a_tool { control_writes(source) } else { Vec::new() };
         if !writes.is_empty() {
-            self.rivals.push(Rival { writes, run_by });
+            self.rivals.push(Rival { writes, run_by, is_daemon: false });
+        } else if let Some(place) = daemon_start(source) {
+            self.rivals.push(Rival { writes: vec![place], run_by, is_daemon: true });
         }
         if let Some(depth) = depth.checked_sub(1) {
             for (script, place) in named_files(source, home) {
@@ -224,16 +231,21 @@ fn named_files(source: &Arc<Source>, home: Option<&Path>) -> Vec<(PathBuf, Place
             |rest| Some(home?.join(rest)),
         )
     };
-    let (mut named, mut start) = (Vec::new(), 0);
-    for line in source.text.split_inclusive('\n') {
-        let place = Place::new(source, start..start + line.len());
-        start += line.len();
-        if !line.trim_start().starts_with(['#', ';']) {
-            let words = line.split(|c: char| c.is_whitespace() || "\"'=;&|()`,".contains(c));
-            named.extend(words.filter_map(path).map(|path| (path, place.clone())));
-        }
-    }
-    named
+    let named = active_lines(source).flat_map(|(line, place)| {
+        let words = line.split(|c: char| c.is_whitespace() || "\"'=;&|()`,".contains(c));
+        words.filter_map(path).map(move |path| (path, place.clone()))
+    });
+    named.collect()
+}
+
+fn daemon_start(source: &Arc<Source>) -> Option<Place> {
+    let is_start = |line: &str| line.starts_with("Exec") && line.contains(DAEMON);
+    let is_hidden = source.text.lines().any(|line| line.trim() == "Hidden=true");
+    active_lines(source).find(|(line, _)| is_start(line) && !is_hidden).map(|(_, place)| place)
+}
+
+fn active_lines(source: &Arc<Source>) -> impl Iterator<Item = (&str, Place)> {
+    Place::of_lines(source).filter(|(line, _)| !line.trim_start().starts_with(['#', ';']))
 }
 
 #[cfg(test)]

@@ -118,8 +118,8 @@ pub fn control_writes(source: &Arc<Source>) -> Vec<Place> {
     let calls = read(&lines, &mut Notes::new(source));
     let writes = calls.iter().filter(|call| call.invocation.writes_controls);
     let numbers: BTreeSet<_> = writes.map(|call| call.line).collect();
-    let places = notes::places(source).zip(1..).filter(|(_, number)| numbers.contains(number));
-    places.map(|(place, _)| place).collect()
+    let places = Place::of_lines(source).zip(1..).filter(|(_, number)| numbers.contains(number));
+    places.map(|((_, place), _)| place).collect()
 }
 
 fn already_a_profile(source: &Arc<Source>) -> Option<Fault> {

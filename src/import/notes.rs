@@ -69,7 +69,7 @@ impl Notes {
     }
 
     pub fn refuse_at(&mut self, line: usize, message: &str) {
-        let place = places(&self.source).nth(line - 1);
+        let place = Place::of_lines(&self.source).nth(line - 1).map(|(_, place)| place);
         self.refuse(Fault { place, ..Fault::new(message) });
     }
 
@@ -86,7 +86,7 @@ impl Notes {
     pub fn finish(mut self) -> Result<Vec<Fault>, Fault> {
         self.refusal.map_or(Ok(()), Err)?;
         let mut notes = Vec::new();
-        for (place, line) in places(&self.source).zip(1..) {
+        for ((_, place), line) in Place::of_lines(&self.source).zip(1..) {
             while self.warnings.first().is_some_and(|(first, _)| *first <= line) {
                 let is_guessed = self.source.is_guessed_at(place.span.start);
                 let help =
@@ -102,13 +102,4 @@ impl Notes {
         }
         Ok(notes)
     }
-}
-
-/// The place of each line.
-pub fn places(source: &Arc<Source>) -> impl Iterator<Item = Place> {
-    source.text.split('\n').scan(0, move |start, text| {
-        let span = *start..*start + text.len();
-        *start = span.end + 1;
-        Some(Place::new(source, span))
-    })
 }

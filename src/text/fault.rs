@@ -21,6 +21,15 @@ impl Place {
         Self { source: Arc::clone(source), span }
     }
 
+    /// Each line of `source` with its place.
+    pub fn of_lines(source: &Arc<Source>) -> impl Iterator<Item = (&str, Self)> {
+        source.text.split('\n').scan(0, |start, line| {
+            let span = *start..*start + line.len();
+            *start = span.end + 1;
+            Some((line, Self::new(source, span)))
+        })
+    }
+
     pub fn line(&self) -> usize {
         self.source.line_of(self.span.start)
     }

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use super::Shared;
 use super::row::{Lock, Row};
 use super::state::{CameraView, Notice};
-use crate::control::{Control, Flags, Id, State, modes};
+use super::task::{CameraTask, merged};
+use super::undo::Undo;
+use crate::control::{Control, Id, State, modes};
 use crate::device::{Access, Device, Identity, KernelDevice, Reading, Retrying, Snapshot};
 use crate::job::{self, CameraProfiles, Trigger};
 use crate::profile::{Key, NO_PRESET, Setting};
@@ -27,15 +29,6 @@ pub trait Commands {
     fn choose_preset(&self, name: &str) -> Notice;
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum CameraTask {
-    Write { number: u64, values: State },
-    Save { preset: Option<String> },
-    ChoosePreset(String),
-    StreamStarted,
-    End { undo: bool },
-}
-
 pub struct Session<'a, C> {
     commands: &'a C,
     /// Takes the control events, and marks the camera so that the service leaves it alone.
@@ -44,7 +37,6 @@ pub struct Session<'a, C> {
     installed: Installed,
     /// What the controls were last set to, by anyone: a stream start must not lose it.
     intended: State,
-    /// As of the start or the last save.
     undo: Undo,
     rewrites: Vec<Instant>,
     written: u64,
@@ -54,13 +46,6 @@ pub struct Session<'a, C> {
 struct Installed {
     settings: Vec<Setting>,
     presets: Vec<String>,
-    preset: Option<String>,
-}
-
-#[derive(Default)]
-struct Undo {
-    values: State,
-    touched: BTreeSet<Id>,
     preset: Option<String>,
 }
 
@@ -182,21 +167,7 @@ impl<'a, C: Commands> Session<'a, C> {
                 self.installed.settings.iter().filter_map(|setting| setting.key.usual_id()),
             );
         }
-        let Undo { mut values, touched, .. } = std::mem::take(&mut self.undo);
-        // An automatic mode moves the values under it.
-        let is_touched = |id: Id| {
-            touched.contains(&id) || modes::gates_of(id).any(|gate| touched.contains(&gate.mode()))
-        };
-        let is_writable = |id: Id, value| {
-            self.snapshot.reading(id).is_some_and(|r| {
-                r.control.admits(value) && !r.control.flags.contains(Flags::READ_ONLY)
-            })
-        };
-        values = values
-            .iter()
-            .filter(|(id, value)| is_touched(**id) && is_writable(**id, *value))
-            .map(|(id, value)| (*id, value.clone()))
-            .collect();
+        let values = self.undo.writes(&self.snapshot);
         let options = Options {
             writes: Writes::All,
             keep_going: true,
@@ -328,22 +299,4 @@ fn values(snapshot: &Snapshot) -> State {
 /// The next key must not wait for a motor.
 fn quick() -> Options {
     Options { writes: Writes::All, motor_time: None, ..Options::default() }
-}
-
-/// Writes that queued up behind a slow camera become one, in which the last value wins.
-fn merged(tasks: impl Iterator<Item = CameraTask>) -> Vec<CameraTask> {
-    let mut merged = Vec::new();
-    for task in tasks {
-        match (merged.last_mut(), task) {
-            (
-                Some(CameraTask::Write { number, values }),
-                CameraTask::Write { number: later, values: more },
-            ) => {
-                *number = later;
-                values.extend(more);
-            }
-            (_, task) => merged.push(task),
-        }
-    }
-    merged
 }

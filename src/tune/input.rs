@@ -9,8 +9,8 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use ratatui::crossterm::event;
 
 use super::Shared;
-use super::camera::CameraTask;
 use super::state::State;
+use super::task::CameraTask;
 use crate::system::interrupt;
 
 /// Neither thread can be woken, so both last as long as the process.

@@ -13,7 +13,9 @@ mod preview;
 mod row;
 mod state;
 mod stream;
+mod task;
 mod terminal;
+mod undo;
 mod view;
 
 use std::sync::mpsc::{self, SyncSender};
@@ -24,9 +26,10 @@ pub use camera::{Commands, take_controls};
 pub use picture::measure_drawing;
 pub use state::Notice;
 
-use self::camera::{CameraTask, Session};
+use self::camera::Session;
 use self::picture::{Encoder, Picture};
 use self::state::State;
+use self::task::CameraTask;
 use self::terminal::Screen;
 use crate::device::{Identity, Snapshot};
 use crate::system::interrupt;

@@ -4,12 +4,12 @@ use std::sync::mpsc::Sender;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use super::camera::CameraTask;
 use super::decode::{Encoding, decode};
 use super::meter::Meter;
 use super::picture::{Encoder, Picture};
 use super::state::Preview;
 use super::stream::{self, FoundFormat, NoPicture};
+use super::task::CameraTask;
 use super::{Shared, lock};
 use crate::device::Identity;
 use crate::text::Fault;

@@ -11,9 +11,9 @@ use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModif
 use ratatui::layout::Size;
 
 use self::popup::{Answer, Choice, Popup, Purpose};
-use super::camera::CameraTask;
 use super::layout::{self, Entry, Layout};
 use super::row::{self, Lock, Move, Row};
+use super::task::CameraTask;
 use crate::control::{Id, Kind, Literal, Value};
 use crate::profile::NO_PRESET;
 

@@ -5,9 +5,9 @@ use ratatui::layout::Position;
 
 use super::State;
 use super::popup::{Popup, first_shown};
-use crate::tune::camera::CameraTask;
 use crate::tune::layout::{self, Entry};
 use crate::tune::row::Move;
+use crate::tune::task::CameraTask;
 
 impl State {
     pub(super) fn point(&mut self, mouse: MouseEvent) -> Option<CameraTask> {

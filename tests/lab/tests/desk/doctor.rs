@@ -149,6 +149,8 @@ fn rivals_are_named_with_an_import_command_that_works() {
     with_file("/etc/cron.d/c", "@reboot root sleep 5 && /opt/camera.sh\n", "rival")
         .says("/opt/camera.sh:3")
         .says("run by /etc/cron.d/c:1");
+    let daemon = "[Desktop Entry]\nExec=flatpak run --command=cameractrlsd.py hu.irl.cameractrls";
+    with_file("/home/alice/.config/autostart/d.desktop", daemon, "rival").says("d.desktop:2");
     write("/etc/cron.d/c", "# @reboot root v4l2-ctl -c gain=9\n@reboot root v4l2-ctl -l\n");
     run(0, "doctor");
     sh("rm /etc/cron.d/c /opt/camera.sh");
