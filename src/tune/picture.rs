@@ -3,7 +3,8 @@
 use std::env;
 use std::time::{Duration, Instant};
 
-use image::{RgbImage, imageops};
+use icy_sixel::{EncodeOptions, sixel_encode};
+use image::{DynamicImage, RgbImage, imageops};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
 use ratatui::text::Text;
@@ -22,6 +23,7 @@ use super::meter::{Figures, Meter, luminance};
 const KITTY_IMAGE: u32 = 0x0076_346c;
 /// Graphics are sent pixel by pixel, and more than the frame has would only be slower.
 const WIDEST: u32 = 640;
+const SIXEL_COLOURS: u16 = 96;
 const SHADES: [char; 5] = [' ', '░', '▒', '▓', '█'];
 
 pub struct Picture {
@@ -98,7 +100,7 @@ impl Encoder {
                 Halfblocks::new(scaled(down).into(), size).map(Protocol::Halfblocks)
             }
             Some(ProtocolType::Sixel) => {
-                Sixel::new(scaled(down).into(), size, false).map(Protocol::Sixel)
+                Ok(Protocol::Sixel(Sixel { data: sixel(scaled(down))?, size, is_tmux: false }))
             }
             Some(ProtocolType::Iterm2) => {
                 Iterm2::new(scaled(down).into(), size, false).map(Protocol::ITerm2)
@@ -121,6 +123,14 @@ fn scale(frame: &RgbImage, width: u32, height: u32) -> RgbImage {
     RgbImage::from_fn(width, height, |x, y| {
         frame[(x * frame.width() / width, y * frame.height() / height)]
     })
+}
+
+/// ratatui-image would dither to 256 colours, which takes several times the time and the bytes.
+fn sixel(image: RgbImage) -> Option<String> {
+    let options =
+        EncodeOptions { max_colors: SIXEL_COLOURS, diffusion: 0.0, ..EncodeOptions::default() };
+    let image = DynamicImage::from(image).into_rgba8();
+    sixel_encode(&image, image.width() as usize, image.height() as usize, &options).ok()
 }
 
 fn shades(image: &RgbImage) -> Text<'static> {
