@@ -15,7 +15,7 @@ DOCDIR    := $(DATADIR)/doc/v4l2-profile
 SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
 
-.PHONY: all install uninstall deb demo bench test test-host test-deb test-guests lab lint clean
+.PHONY: all install uninstall deb demo bench test test-host test-deb test-guests test-clients lab lint clean
 
 all: $(GENERATED)
 
@@ -79,6 +79,10 @@ test-guests: lab all deb
 	@scripts/install-deps shells fleet
 	$(CARGO) build --locked --examples
 	scripts/test-guests $(TARGET)
+
+test-clients: lab all
+	@scripts/install-deps clients
+	SUITE=clients scripts/test-guests $(TARGET)
 
 lint:
 	@scripts/install-deps build lint
