@@ -3,24 +3,19 @@
 #   vmlinux    unpacked, because decompression is slow under emulation
 #   modules/   the guest's /lib/modules
 #   early/     the modules that mount the host's folders, in load order
-# Usage: fetch-kernel.sh 6.1|6.12|newest
+#   busybox    a static one, for the initramfs
+# The lab runs it after scripts/private-apt.sh, with the arguments 6.1|6.12|newest and amd64|arm64.
 set -eu
 PATH=$PATH:/usr/sbin:/sbin
-series=$1
+series=$1 arch=$2
 early='virtio_pci 9pnet_virtio 9p overlay'
 drivers='vhci-hcd uvcvideo vivid'
 work=$PWD/work
 
-say() { echo "lab: Linux $series: $*" >&2; }
+tools=
+[ "$arch" = amd64 ] || tools=aarch64-linux-gnu-
 
-# Unpacks into $work the packages that the arguments name.
-unpack() {
-    (cd "$work" && apt-get -q download "$@" >&2)
-    for deb in "$work"/*.deb; do
-        dpkg-deb -x "$deb" "$work"
-        rm "$deb"
-    done
-}
+say() { echo "lab: Linux $series for $arch: $*" >&2; }
 
 # Prints the dependencies of package $1 that match the pattern $2.
 dependencies() {
@@ -36,17 +31,24 @@ module_files() {
 # Copies module $1 to $2 without compression, type information or signature: all slow to load.
 copy_module() {
     xz -dcf "$1" >"$2"
-    objcopy --remove-section=.BTF "$2"
+    "${tools}objcopy" --remove-section=.BTF "$2"
 }
 
 # Prints the unsigned number of $2 bytes at offset $1 of the kernel image.
 header_field() { od -An -tu"$2" -j"$1" -N"$2" "$image"; }
 
+decompress_x86_image() {
+    # The x86 boot protocol: setup_sects, payload_offset, and payload_length with its 4-byte trailer.
+    start=$((($(header_field 497 1) + 1) * 512 + $(header_field 584 4)))
+    tail -c +$((start + 1)) "$image" | head -c $(($(header_field 588 4) - 4)) >"$work/payload"
+    xz -dc "$work/payload" >vmlinux 2>/dev/null || zstd -dc "$work/payload" >vmlinux
+}
+
 build_vimc() {
     say 'fetching the source and headers for vimc'
     headers=linux-headers-$release
     # shellcheck disable=SC2046 # one word a package
-    unpack "linux-source-$series" "$headers" $(dependencies "$headers" 'linux-.*-common\|linux-kbuild-.*')
+    unpack "$work" "linux-source-$series" "$headers" $(dependencies "$headers" 'linux-.*-common\|linux-kbuild-.*')
     say 'building vimc'
     folder=linux-source-$series/drivers/media/test-drivers/vimc
     xz -dc -T0 "$work/usr/src/linux-source-$series.tar.xz" | tar -x -C "$work" --occurrence "$folder"
@@ -58,36 +60,24 @@ build_vimc() {
     strip --strip-debug -o "$work/lib/modules/$release/kernel/vimc.ko" "$work/$folder/vimc.ko"
 }
 
-# mmdebstrap installs nothing here. It sets up a private apt for Debian, whatever the host runs.
 say "reading Debian's package lists"
 mkdir "$work"
 suite=bookworm
 [ "$series" != newest ] || suite=stable
-# shellcheck disable=SC2016 # the hook's shell expands these
-mmdebstrap --quiet --mode=chrootless --skip=check/chrootless,update,cleanup --variant=extract \
-    --architectures=amd64 --setup-hook='cp "$MMDEBSTRAP_APT_CONFIG" "$1/apt.conf"' "$suite" "$work/apt"
-export APT_CONFIG="$work/apt/apt.conf"
-echo 'APT::Sandbox::User "root";' >>"$APT_CONFIG"
-if [ "$series" = newest ]; then
-    # The higher version wins, so that stable serves while its backports have no kernel yet.
-    sed -n 's/ stable main$/ stable-backports main/p' "$work/apt/etc/apt/sources.list" \
-        >"$work/apt/etc/apt/sources.list.d/backports.list"
-    printf 'Package: *\nPin: release a=stable-backports\nPin-Priority: 500\n' >"$work/apt/etc/apt/preferences"
-fi
-apt-get -qq --error-on=any update >&2
+private_apt "$work/apt" "$suite" "$arch"
 
 say 'fetching the kernel'
 case $series in
-6.12) package=$(dependencies "linux-image-$series-amd64" 'linux-image-.*') ;;
-*) package=$(dependencies linux-image-amd64 'linux-image-.*') ;;
+6.12) package=$(dependencies "linux-image-$series-$arch" 'linux-image-.*') ;;
+*) package=$(dependencies "linux-image-$arch" 'linux-image-.*') ;;
 esac
 release=${package#linux-image-}
 # Newer kernels come in several packages.
 # shellcheck disable=SC2046 # one word a package
-unpack "$package" $(dependencies "$package" "linux-.*-$release")
-[ -e "$work/lib" ] || ln -s usr/lib "$work/lib"
+unpack "$work" busybox-static "$package" $(dependencies "$package" "linux-.*-$release")
+cp "$work/bin/busybox" .
 
-if [ "$series" = 6.12 ]; then
+if [ "$series $arch" = '6.12 amd64' ]; then
     build_vimc
     drivers="$drivers vimc"
 fi
@@ -95,10 +85,7 @@ fi
 say 'unpacking the kernel and its modules'
 image=$work/boot/vmlinuz-$release
 [ -f "$image" ] || image=$work/lib/modules/$release/vmlinuz
-# The x86 boot protocol: setup_sects, payload_offset, and payload_length with its 4-byte trailer.
-start=$((($(header_field 497 1) + 1) * 512 + $(header_field 584 4)))
-tail -c +$((start + 1)) "$image" | head -c $(($(header_field 588 4) - 4)) >"$work/payload"
-xz -dc "$work/payload" >vmlinux 2>/dev/null || zstd -dc "$work/payload" >vmlinux
+if [ "$arch" = amd64 ]; then decompress_x86_image; else zcat -f "$image" >vmlinux; fi
 
 depmod -b "$work" "$release"
 mkdir -p early "lib/modules/$release/kernel"

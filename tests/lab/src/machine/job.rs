@@ -39,8 +39,7 @@ impl Job {
                 .with_context(|| format!("cannot read {}", script.display()))?;
         }
         symlink(kernel.early_modules(), root.join("early"))?;
-        fs::copy("/usr/bin/busybox", root.join("busybox"))
-            .context("cannot read busybox; run `scripts/install-deps lab`")?;
+        symlink(kernel.busybox(), root.join("busybox"))?;
 
         let pack = "find -L . | cpio --quiet -o -H newc -L -R 0:0 >../initrd";
         output(Command::new("sh").args(["-c", pack]).current_dir(&root))?;
@@ -85,7 +84,7 @@ fn settings(options: &Options) -> Result<String> {
 
     let mut script = assignment("command", shlex::try_join(words.map(String::as_str))?)?;
     script += &assignment("cwd", env::current_dir()?)?;
-    script += &assignment("lab", env::current_exe()?)?;
+    script += &assignment("lab", options.arch.lab()?)?;
     script += &assignment("systemd", options.systemd.to_string())?;
     for (name, value) in env::vars_os() {
         let name = name.to_string_lossy();

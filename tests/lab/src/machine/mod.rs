@@ -1,5 +1,7 @@
 //! The host's side: boots a guest under QEMU and runs one command in it.
 
+mod arch;
+mod cache;
 mod job;
 mod kernel;
 mod qemu;
@@ -9,6 +11,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use arch::Arch;
 use job::Job;
 use kernel::{Kernel, SERIES};
 
@@ -18,6 +21,9 @@ pub struct Options {
     /// The series of Debian's kernel to boot
     #[arg(long, value_parser = SERIES, default_value = "6.12")]
     kernel: String,
+    /// The architecture of the guest's programs
+    #[arg(long, value_enum, default_value = "amd64")]
+    arch: Arch,
     /// Boot systemd as process 1 (slower)
     #[arg(long)]
     systemd: bool,
@@ -40,13 +46,13 @@ pub struct Options {
 
 /// Runs the command in a fresh guest, copies its output to ours, and returns its exit status.
 pub fn run(options: &Options) -> Result<u8> {
-    let kernel = Kernel::cached(&options.kernel)?;
+    let kernel = Kernel::cached(&options.kernel, options.arch)?;
     let shares = shares::plan(options, &kernel)?;
     let job = Job::new(options, &kernel, &shares)?;
     qemu::run(&kernel, &shares, &job, options)
 }
 
-/// Brings every kernel into the cache.
+/// Brings every kernel for the host's processor into the cache.
 pub fn prepare() -> Result<()> {
-    SERIES.iter().try_for_each(|series| Kernel::cached(series).map(drop))
+    SERIES.iter().try_for_each(|series| Kernel::cached(series, Arch::Amd64).map(drop))
 }

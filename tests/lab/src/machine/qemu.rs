@@ -10,15 +10,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use super::shares::Share;
-use super::{Job, Kernel, Options};
+use super::{Arch, Job, Kernel, Options, cache};
 use crate::guest::MARK;
 
-const KERNEL_OPTIONS: [&str; 6] = [
-    "console=ttyS0 quiet panic=-1",
+const KERNEL_OPTIONS: [&str; 5] = [
+    "quiet panic=-1",
     // Work that is slow under emulation.
-    "mitigations=off cryptomgr.notests acpi=noirq rodata=off norandmaps",
-    // Checks that fail at random on a busy host.
-    "no_timer_check tsc=reliable",
+    "mitigations=off cryptomgr.notests rodata=off norandmaps",
     // Switches off the two seconds that the kernel waits for a real C920, C930e or C922.
     "usbcore.quirks=046d:082d:g,046d:0843:g,046d:085c:g",
     // Waking a Logitech camera makes uvcvideo write its controls again, at a time no test chose.
@@ -27,8 +25,26 @@ const KERNEL_OPTIONS: [&str; 6] = [
 ];
 const CONSOLE_LINES: usize = 40;
 
+struct Board {
+    qemu: &'static [&'static str],
+    kernel_options: &'static str,
+}
+
+const PC: Board = Board {
+    qemu: &["qemu-system-x86_64"],
+    // ACPI's routing is slow under emulation, and the timer checks fail at random on a busy host.
+    kernel_options: "console=ttyS0 acpi=noirq no_timer_check tsc=reliable",
+};
+/// With the processor of a Raspberry Pi 4, which also runs 32-bit programs.
+const ARM: Board = Board {
+    qemu: &["qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a72"],
+    kernel_options: "console=ttyAMA0",
+};
+
 pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, options: &Options) -> Result<u8> {
-    let mut command = command(kernel, shares, job);
+    let board = if options.arch == Arch::Amd64 { PC } else { ARM };
+    let mut command = command(&board, kernel, shares, job);
+    command.env("PATH", cache::search_path()?);
     if options.steady {
         // One instruction is one nanosecond.
         command.args(["-icount", "shift=0,sleep=on"]);
@@ -40,16 +56,17 @@ pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, options: &Options) -> R
     result
 }
 
-fn command(kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
+fn command(board: &Board, kernel: &Kernel, shares: &[Share], job: &Job) -> Command {
     // setpriv makes QEMU end with us, however we end.
     let mut qemu = Command::new("setpriv");
-    qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
+    qemu.args(["--pdeathsig", "KILL"])
+        .args(board.qemu)
         // A second emulated processor doubles the cost of a guest.
         .args(["-accel", "tcg", "-smp", "1", "-m", "1G"])
         .args(["-nodefaults", "-display", "none", "-no-reboot"])
         .args(["-chardev", &format!("file,id=console,path={}", escape(&job.console()))])
         .args(["-serial", "chardev:console"])
-        .args(["-append", &KERNEL_OPTIONS.join(" ")])
+        .args(["-append", &format!("{} {}", board.kernel_options, KERNEL_OPTIONS.join(" "))])
         .arg("-kernel")
         .arg(kernel.image())
         .arg("-initrd")
