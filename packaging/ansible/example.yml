@@ -1,5 +1,5 @@
 ---
-# ansible-playbook -i INVENTORY example.yml -e v4l2_profile_deb=PACKAGE.deb [--check]
+# ansible-playbook -i INVENTORY example.yml -e v4l2_profile_deb_dir=../../target/dist [--check]
 - name: Keep the cameras' settings applied
   hosts: all
   become: true

@@ -22,6 +22,7 @@ fn a_host_is_provisioned_kept_in_line_and_retired() {
     guest.sh("webcam plug c920");
     for (name, step) in steps![
         role::checking_a_bare_host_leaves_it_bare,
+        role::a_package_for_another_architecture_is_refused,
         role::the_first_run_changes,
         package::the_units_are_enabled_and_no_example_is_active,
         role::the_second_run_changes_nothing_and_fetches_snapshots,

@@ -3,6 +3,7 @@
 use std::fs;
 
 use serde_json::{Value, json};
+use tempfile::TempDir;
 
 use crate::guest::{Guest, HERE, NEWER, profile};
 use crate::playbook::{Recap, play};
@@ -42,9 +43,35 @@ pub fn checking_a_bare_host_leaves_it_bare(guest: &Guest) {
     }
 }
 
+/// A folder as `make dist` fills it, in which only the file for `architecture` is a package.
+fn dist_with_package_as(architecture: &str, guest: &Guest) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let file = |architecture| folder.path().join(format!("v4l2-profile_1_{architecture}.deb"));
+    for decoy in ["amd64", "arm64", "armhf"] {
+        fs::write(file(decoy), "").unwrap();
+    }
+    fs::copy(guest.deb(), file(architecture)).unwrap();
+    folder
+}
+
+/// The host claims to be armhf. The refusal shows which file the role took for it.
+pub fn a_package_for_another_architecture_is_refused(guest: &Guest) {
+    let dpkg = "/usr/local/bin/dpkg";
+    guest.write(dpkg, "#!/bin/sh\n[ \"$*\" = --print-architecture ] && echo armhf\n");
+    guest.sh(&format!("chmod +x {dpkg}"));
+    let (mut variables, dist) = (usual_variables(), dist_with_package_as("armhf", guest));
+    variables["v4l2_profile_deb_dir"] = json!(dist.path());
+    let output = play(guest, &variables, &[], Recap::Failed);
+    assert_says(&output, "the package is for amd64, and this host is armhf");
+
+    fs::remove_file(dist.path().join("v4l2-profile_1_armhf.deb")).unwrap();
+    assert_says(&play(guest, &variables, &[], Recap::Failed), "0 files match");
+    guest.sh(&format!("rm {dpkg}"));
+}
+
 pub fn the_first_run_changes(guest: &Guest) {
-    let mut variables = usual_variables();
-    variables["v4l2_profile_deb"] = json!(guest.deb());
+    let (mut variables, dist) = (usual_variables(), dist_with_package_as("amd64", guest));
+    variables["v4l2_profile_deb_dir"] = json!(dist.path());
     play(guest, &variables, &[], Recap::Changed);
     assert_eq!((guest.value("gain"), guest.value("contrast")), (40, 99));
 }

@@ -41,6 +41,9 @@ choose_program() {
         sed -n 's/^installed //p')
     if [ -e given.deb ]; then
         version=$(dpkg-deb --field given.deb Version)
+        built_for=$(dpkg-deb --field given.deb Architecture)
+        host=$(dpkg --print-architecture)
+        [ "$built_for" = "$host" ] || refuse "the package is for $built_for, and this host is $host"
     fi
     if [ -n "$installed" ] && [ "$installed" = "${version:-$installed}" ]; then
         return

@@ -24,11 +24,15 @@ argument_specs:
               - Letters, digits and C(_.+-), starting with a letter or digit and ending in C(.toml).
             type: str
       v4l2_profile_deb:
-        description: A package file on the controller. If empty, the host's apt sources serve.
+        description: A package file on the controller. With neither this nor the folder, the host's apt sources serve.
+        type: str
+        default: ""
+      v4l2_profile_deb_dir:
+        description: A folder on the controller, from which each host gets the package for its architecture.
         type: str
         default: ""
       v4l2_profile_version:
-        description: The version to have from the apt sources. If empty, any installed one will do.
+        description: The version to have from the folder or the apt sources. If empty, any installed one will do.
         type: str
         default: ""
       v4l2_profile_snapshot_dir:

@@ -4,7 +4,9 @@
 - name: Stage the profiles
   ansible.builtin.shell:
     # Not in /tmp, from which a hardened host runs no program.
-    cmd: stage=$(mktemp -d /var/cache/v4l2-profile.XXXXXXXX) && cat >"$stage/bundle" && echo "$stage"
+    cmd: >-
+      dpkg --print-architecture &&
+      stage=$(mktemp -d /var/cache/v4l2-profile.XXXXXXXX) && cat >"$stage/bundle" && echo "$stage"
     stdin: "{{ lookup('ansible.builtin.template', 'bundle.j2') }}"
   register: v4l2_profile_staged
   check_mode: false

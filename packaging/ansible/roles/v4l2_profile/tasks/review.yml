@@ -1,11 +1,16 @@
 ---
 # These tasks write only to the staging folder, so they run in check mode too.
+- name: Require one package for the host's architecture
+  ansible.builtin.fail:
+    msg: "{{ v4l2_profile_candidates | length }} files match {{ v4l2_profile_pattern }}, and exactly one must"
+  when: v4l2_profile_deb is falsy and v4l2_profile_deb_dir is truthy and v4l2_profile_candidates | length != 1
+
 - name: Stage the package
   ansible.builtin.copy:
-    src: "{{ v4l2_profile_deb }}"
+    src: "{{ v4l2_profile_deb or v4l2_profile_candidates | first }}"
     dest: "{{ v4l2_profile_stage }}/given.deb"
     mode: "0644"
-  when: v4l2_profile_deb is truthy
+  when: v4l2_profile_deb is truthy or v4l2_profile_deb_dir is truthy
   check_mode: false
   changed_when: false
   diff: false
