@@ -57,7 +57,7 @@ fn layouts<W>() -> Facts {
     f
 }
 
-fn assert_in_c(facts: &Facts, options: &[&str]) {
+fn assert_in_c(facts: &Facts, compiler: &str, options: &[&str]) {
     let mut program =
         "#include <stddef.h>\n#include <linux/videodev2.h>\n#include <linux/uvcvideo.h>\n"
             .to_owned();
@@ -70,29 +70,38 @@ fn assert_in_c(facts: &Facts, options: &[&str]) {
     // The one header that a 64-bit glibc lacks for -m32; it only lists unimplemented functions.
     std::fs::create_dir(folder.path().join("gnu")).unwrap();
     std::fs::write(folder.path().join("gnu/stubs-32.h"), "").unwrap();
-    let mut cc = Command::new("cc");
+    let mut cc = Command::new(compiler);
     cc.current_dir(&folder).args(["-fsyntax-only", "-I.", "abi.c"]).args(options);
-    let output = cc.output().expect("a C compiler");
+    let output = cc.output().unwrap_or_else(|error| panic!("cannot run {compiler}: {error}"));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
 #[test]
 fn structures_match_the_headers() {
-    assert_in_c(&layouts::<usize>(), &[]);
+    assert_in_c(&layouts::<usize>(), "cc", &[]);
+}
+
+fn layouts_with_32_bit_pointers() -> Facts {
+    let mut facts = layouts::<u32>();
+    facts.push(("VIDIOC_S_EXT_CTRLS".into(), code(Ioctl::<ExtControls<u32>>::both(b'V', 72))));
+    facts.push(("VIDIOC_DQEVENT".into(), code(Ioctl::<Event<u32>>::read(89))));
+    facts
 }
 
 /// `-malign-double` aligns 64-bit integers as 32-bit ARM does, and as this host does.
 #[test]
 #[cfg(target_arch = "x86_64")]
 fn structures_match_the_headers_with_32_bit_pointers() {
-    let mut facts = layouts::<u32>();
-    facts.push(("VIDIOC_S_EXT_CTRLS".into(), code(Ioctl::<ExtControls<u32>>::both(b'V', 72))));
-    facts.push(("VIDIOC_DQEVENT".into(), code(Ioctl::<Event<u32>>::read(89))));
-    assert_in_c(&facts, &["-m32", "-malign-double", "-I/usr/include/x86_64-linux-gnu"]);
+    let options = ["-m32", "-malign-double", "-I/usr/include/x86_64-linux-gnu"];
+    assert_in_c(&layouts_with_32_bit_pointers(), "cc", &options);
 }
 
 #[test]
 fn numbers_match_the_headers() {
+    assert_in_c(&numbers(), "cc", &[]);
+}
+
+fn numbers() -> Facts {
     let mut f = Facts::new();
     constants!(f, "VIDIOC_", code, QUERYCAP, ENUM_FMT, G_FMT, S_FMT, REQBUFS, G_PARM, S_PARM);
     constants!(
@@ -147,5 +156,53 @@ fn numbers_match_the_headers() {
     f.push(("V4L2_CID_PRIVATE_BASE".into(), Id::LEGACY_PRIVATE.into()));
     f.push(("V4L2_CID_PAN_ABSOLUTE".into(), Id::PAN.0.into()));
     f.push(("V4L2_CID_TILT_ABSOLUTE".into(), Id::TILT.0.into()));
-    assert_in_c(&f, &[]);
+    f
+}
+
+/// Rust lays out a structure for ARM as it does for this host, given the same word.
+#[cfg(target_arch = "x86_64")]
+mod arm {
+    use super::*;
+
+    const ARMHF: &str = "arm-linux-gnueabihf-gcc";
+    const SIZE_IN_REQUEST: u64 = 0x3fff_0000;
+
+    fn armhf_facts() -> Facts {
+        // This host's request numbers hold this host's sizes. The layouts have ARM's.
+        let without_size = |(name, value): (String, u64)| match name.contains("IOC_") {
+            true => (format!("{name} & ~IOCSIZE_MASK"), value & !SIZE_IN_REQUEST),
+            false => (name, value),
+        };
+        numbers().into_iter().map(without_size).chain(layouts_with_32_bit_pointers()).collect()
+    }
+
+    fn is_about(structure: &str, (expression, _): &(String, u64)) -> bool {
+        expression.split([' ', ',', ')']).any(|word| word == structure)
+    }
+
+    #[test]
+    #[ignore = "needs the cross compiler; `make test-arm` runs it"]
+    fn arm64_matches_the_headers() {
+        assert_in_c(&[layouts::<u64>(), numbers()].concat(), "aarch64-linux-gnu-gcc", &[]);
+    }
+
+    #[test]
+    #[ignore = "needs the cross compiler; `make test-arm` runs it"]
+    fn armhf_matches_the_headers() {
+        assert_in_c(&armhf_facts(), ARMHF, &["-U_TIME_BITS"]);
+    }
+
+    /// As from Debian 13. A structure with a time in it grows, and so gets another request number.
+    /// The kernel serves both, so one program suits either C library.
+    #[test]
+    #[ignore = "needs the cross compiler; `make test-arm` runs it"]
+    fn a_64_bit_time_t_changes_only_the_structures_that_hold_a_time() {
+        let holds_time = |fact: &_| is_about("v4l2_event", fact) || is_about("v4l2_buffer", fact);
+        let mut facts = armhf_facts();
+        facts.retain(|fact| !holds_time(fact) && fact.0 != "VIDIOC_DQEVENT");
+        facts.extend(layouts::<u64>().into_iter().filter(|fact| is_about("v4l2_event", fact)));
+        let ours = code(Ioctl::<Event<u32>>::read(89));
+        facts.extend([("sizeof(time_t)".into(), 8), (format!("VIDIOC_DQEVENT != {ours}u"), 1)]);
+        assert_in_c(&facts, ARMHF, &["-D_TIME_BITS=64", "-D_FILE_OFFSET_BITS=64"]);
+    }
 }
