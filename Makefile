@@ -12,15 +12,25 @@ LAB       := $(TARGET)/debug/lab
 RULE      := 90-v4l2-profile.rules
 UNITS     := system/v4l2-profile.service system/v4l2-profile-resume.service user/v4l2-profile.service
 DOCDIR    := $(DATADIR)/doc/v4l2-profile
+LICENSES  := $(DESTDIR)/usr/share/licenses/v4l2-profile
 SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
+FIRST_RELEASE := 9a92e81
 
-.PHONY: all install uninstall deb demo bench test test-host test-deb test-guests test-clients lab lint clean
+# What install-deps and install-rust could not install, they unpack and link here.
+export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/v4l2-profile-lab/bin:$(PATH)
+
+.PHONY: all tools install install-built uninstall package-tree deb dist lab-program lab demo bench lint clean
+.PHONY: test test-host test-deb test-guests test-clients test-arm test-dist test-reproducible check-arm
 
 all: $(GENERATED)
 
-$(PROGRAM): $(SOURCES)
+tools:
 	@scripts/install-deps build
+	@scripts/install-rust
+
+$(PROGRAM): $(SOURCES)
+	@$(MAKE) --no-print-directory tools
 	$(CARGO) build --release --locked
 	@touch $@
 
@@ -31,6 +41,10 @@ $(GENERATED): $(PROGRAM)
 relocate = install -D -m 644 $(1) "$(2)" && sed -i 's|/usr/bin/v4l2-profile|$(BINDIR)/v4l2-profile|' "$(2)"
 
 install: all
+	@$(MAKE) --no-print-directory install-built
+
+# Builds nothing, so that PROGRAM may be one for another processor.
+install-built:
 	install -D -m 755 $(PROGRAM) "$(DESTDIR)$(BINDIR)/v4l2-profile"
 	$(call relocate,udev-rules/$(RULE),$(DESTDIR)$(UDEVDIR)/$(RULE))
 	for unit in $(UNITS); do $(call relocate,packaging/systemd/$$unit,$(DESTDIR)$(UNITDIR)/$$unit) || exit; done
@@ -48,17 +62,39 @@ uninstall:
 	    "$(DESTDIR)$(DATADIR)/fish/vendor_completions.d/v4l2-profile.fish"
 	rm -rf "$(DESTDIR)$(DATADIR)/v4l2-profile" "$(DESTDIR)$(DOCDIR)"
 
+# What every kind of package holds.
+package-tree:
+	@test -n "$(DESTDIR)" || { echo 'package-tree needs DESTDIR' >&2; exit 2; }
+	@$(MAKE) --no-print-directory install-built PREFIX=/usr
+	gzip -9n "$(DESTDIR)"/usr/share/man/man?/*
+	install -d "$(DESTDIR)/etc/v4l2-profile/profiles"
+	install -D -m 644 -t "$(LICENSES)" LICENSE
+	umask 022 && CARGO="$(CARGO)" scripts/collect-licenses $(RUST_TARGET) >"$(LICENSES)/THIRD-PARTY-LICENSES"
+
 deb: all
 	@scripts/install-deps deb
-	CARGO="$(CARGO)" scripts/build-deb $(TARGET)/debian
+	rm -rf $(TARGET)/debian $(TARGET)/release/tree
+	@$(MAKE) --no-print-directory --silent package-tree DESTDIR=$(TARGET)/release/tree
+	scripts/build-deb $(TARGET)/release/tree $(TARGET)/debian
 
-lab:
-	@scripts/install-deps build lab
+dist: tools
+	@scripts/install-deps deb dist
+	scripts/build-dist $(TARGET)
+
+lab-program: tools
+	@scripts/install-deps guest
+	$(CARGO) build --locked -p lab --bin lab
+
+lab: tools
+	@scripts/install-deps lab
 	$(CARGO) build --locked -p lab
 	$(LAB) prepare
 
-demo: lab all
-	$(LAB) run --share $(TARGET) -- scripts/demo $(PROGRAM)
+# The shortest wait: one debug build for both programs, and the kernel for which the lab builds nothing.
+demo: tools
+	@scripts/install-deps guest
+	$(CARGO) build --locked --workspace --bin lab --bin v4l2-profile
+	$(LAB) run --kernel 6.1 --share $(TARGET) -- scripts/demo $(TARGET)/debug/v4l2-profile
 
 bench: lab all
 	@scripts/install-deps bench
@@ -67,8 +103,7 @@ bench: lab all
 
 test: test-host test-deb test-guests
 
-test-host:
-	@scripts/install-deps build
+test-host: tools
 	$(CARGO) test --locked --workspace
 
 test-deb: deb
@@ -84,13 +119,39 @@ test-clients: lab all
 	@scripts/install-deps clients
 	SUITE=clients scripts/test-guests $(TARGET)
 
-lint:
-	@scripts/install-deps build lint
+check-arm: tools
+	scripts/cross-cargo arm64 check --locked
+	scripts/cross-cargo armhf check --locked
+
+test-arm: dist lab-program
+	@scripts/install-deps arm
+	$(CARGO) test --locked --lib abi_tests::arm -- --ignored
+	scripts/test-arm $(TARGET)
+
+# For the test of an upgrade.
+$(TARGET)/first-release/debian:
+	rm -rf $(@D) && mkdir -p $(@D)/source
+	git archive $(FIRST_RELEASE) | tar -x -C $(@D)/source
+	CARGO_TARGET_DIR=$(@D) $(MAKE) -C $(@D)/source deb
+
+test-dist: dist lab-program
+	@scripts/install-deps lab fleet lint
+	scripts/check-dist $(TARGET)/dist
+	@$(MAKE) --no-print-directory $(TARGET)/first-release/debian
+	LAB_TARGET=$(TARGET) CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="$(LAB) run --share $(TARGET) \
+	    --systemd --before-boot $(CURDIR)/tests/lab/tests/fleet/small-dpkg.sh --" \
+	    $(CARGO) test --locked -p lab --features guest --test dist -- --test-threads=1
+
+test-reproducible: dist
+	scripts/check-reproducible $(TARGET)/dist
+
+lint: tools
+	@scripts/install-deps lint
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
-	shellcheck .ci/run fuzz/run scripts/* tests/lab/scripts/*
+	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run fuzz/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
-	shellcheck packaging/debian/p* packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
+	shellcheck packaging/debian/p* packaging/arch/PKGBUILD packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
 	cd packaging/ansible && ansible-lint --offline --strict example.yml roles/*
 
 clean:

@@ -1,0 +1,20 @@
+//! The archive, whose program installs itself.
+
+use crate::*;
+
+#[test]
+fn setup_installs_it_and_removes_it() {
+    let camera = camera_with_profile();
+    let archive = built(&format!("dist/*_{}.tar.xz", architecture()));
+    sh(&format!(
+        "mkdir /tmp/unpacked && cd /tmp/unpacked && tar -xf {archive} && */v4l2-profile setup &&
+        rm -r /tmp/unpacked"
+    ));
+    assert_in_service("/usr/local/bin/v4l2-profile", &camera);
+
+    let folders = "/usr/local/bin /usr/local/share/man /usr/local/share/*sh* /etc/udev/rules.d";
+    let files = sh(&format!("find {folders} -name '*v4l2-profile*'"));
+    Said(files.clone()).says("v4l2-profile.5").says("90-v4l2-profile.rules");
+    run(0, "setup --remove");
+    assert_gone(&files);
+}

@@ -1,0 +1,27 @@
+//! The RPM's files and scriptlets. The guest's libraries are not RPM's, so it ignores dependencies.
+
+use crate::*;
+
+/// Debian's rpm would keep its database in the home folder.
+fn rpm(arguments: &str) -> String {
+    sh(&format!("rpm --dbpath /var/lib/rpm {arguments}"))
+}
+
+#[test]
+fn it_installs_reinstalls_and_erases() {
+    let camera = camera_with_profile();
+    let package = built("dist/*.x86_64.rpm");
+    rpm(&format!("--install --nodeps {package}"));
+    assert_in_service("/usr/bin/v4l2-profile", &camera);
+    assert_eq!(rpm("--verify --nodeps v4l2-profile"), "");
+
+    // As in an upgrade, the new package's scriptlets run, and then the old one's.
+    let old_service = service();
+    rpm(&format!("--reinstall --nodeps {package}"));
+    assert_ne!(service(), old_service);
+    assert_in_service("/usr/bin/v4l2-profile", &camera);
+
+    let files = rpm("--query --list v4l2-profile");
+    rpm("--erase v4l2-profile");
+    assert_gone(&files);
+}
