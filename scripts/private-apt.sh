@@ -57,13 +57,14 @@ relink() {
 }
 
 # wrap FOLDER BIN PROGRAM...: puts in BIN a script for each, which runs it with FOLDER's libraries.
+# The script is for bash, since dash drops variables such as cargo's CARGO_BIN_EXE_v4l2-profile.
 wrap() (
     folder=$1 bin=$2
     shift 2
     mkdir -p "$bin"
     for program; do
         cat >"$bin/$program" <<SCRIPT
-#!/bin/sh
+#!/bin/bash
 LD_LIBRARY_PATH="$folder/usr/lib/$(uname -m)-linux-gnu:$folder/usr/lib\${LD_LIBRARY_PATH:+:\$LD_LIBRARY_PATH}" \\
     exec "$folder/usr/bin/$program" "\$@"
 SCRIPT
