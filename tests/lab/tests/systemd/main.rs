@@ -192,6 +192,6 @@ fn f_setup_can_be_repeated_and_undone() {
         ""
     );
     assert!(exists(&format!("{ETC}/boot.toml")));
-    exits(3, "systemctl is-active v4l2-profile");
+    assert_eq!(service(), 0);
     journal().omits("panicked");
 }
