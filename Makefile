@@ -90,10 +90,10 @@ lab: tools
 	$(CARGO) build --locked -p lab
 	$(LAB) prepare
 
-# The shortest wait: one debug build for both programs, and the kernel for which the lab builds nothing.
+# The shortest wait: one debug build without `tune`, and the kernel for which the lab builds nothing.
 demo: tools
 	@scripts/install-deps guest
-	$(CARGO) build --locked --workspace --bin lab --bin v4l2-profile
+	$(CARGO) build --locked --workspace --no-default-features --bin lab --bin v4l2-profile
 	$(LAB) run --kernel 6.1 --share $(TARGET) -- scripts/demo $(TARGET)/debug/v4l2-profile
 
 bench: lab all
