@@ -106,6 +106,7 @@ impl Control {
         let integer = self.layout.integer;
         let value: Vec<_> =
             data.chunks(integer.size()).map(|bytes| integer.decode(bytes)).collect();
+        let value = if self.spec.tags.is_empty() { value } else { self.status_after(data)? };
         let ranges = self.min().into_iter().zip(self.max());
         // The limits of a region are two rectangles, not a range for each field.
         let is_outside = |((min, max), field): ((i64, i64), &i64)| !(min..=max).contains(field);
@@ -119,6 +120,22 @@ impl Control {
             self.hold(value.iter().map(|field| field - field.rem_euclid(grain)).collect());
         }
         Ok(())
+    }
+
+    /// The control holds a status block, and a write is a tag, a count and that many bytes.
+    fn status_after(&self, data: &[u8]) -> Result<Vec<i64>, Stall> {
+        let [tag, count, rest @ ..] = data else { return Err(Stall::INVALID_REQUEST) };
+        let mut rows = self.spec.tags.iter().filter_map(|row| row.split_first());
+        let (_, places) = rows.find(|(known, _)| *known == tag).ok_or(Stall::INVALID_REQUEST)?;
+        if usize::from(*count) != places.len() || rest[places.len()..].iter().any(|byte| *byte != 0)
+        {
+            return Err(Stall::INVALID_REQUEST);
+        }
+        let mut status = self.register.clone();
+        for (&place, &byte) in places.iter().zip(rest) {
+            status[usize::from(place)] = byte.into();
+        }
+        Ok(status)
     }
 
     fn reported(&self) -> Vec<i64> {

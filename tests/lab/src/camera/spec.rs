@@ -65,6 +65,7 @@ pub struct ControlSpec {
     pub needs_change: bool,
     pub gated_by: Option<(String, Vec<i64>)>,
     pub reads: Option<Fields>,
+    pub tags: Vec<Vec<u8>>,
 }
 
 /// One number for all the fields of a control, or a number for each.
