@@ -12,6 +12,17 @@ pub const PROFILE_FILES: usize = 20_000;
 pub const PROFILE_BYTES: usize = 16 << 20;
 pub const FAULTS_SHOWN: usize = 50;
 
+/// These three count all installed files of vendor definitions together.
+pub const VENDOR_FILES: usize = 256;
+pub const VENDOR_BYTES: usize = 512 << 10;
+pub const VENDOR_DEFINITIONS: usize = 1_024;
+/// USB ids, or menu items, of one definition.
+pub const VENDOR_LIST_ITEMS: usize = 256;
+/// Sent for one menu item.
+pub const VENDOR_PAYLOADS: usize = 16;
+/// A name or a label.
+pub const VENDOR_TEXT_BYTES: usize = 64;
+
 pub const ARRAY_ELEMENTS: usize = 65_536;
 pub const SNAPSHOT_ELEMENTS: usize = 500_000;
 pub const PAYLOAD_BYTES: usize = 1 << 20;

@@ -161,12 +161,12 @@ fn cameractrls_presets_bring_their_camera_format_and_vendor_controls() {
         logitech_brio_fov = "65°"
         logitech_led1_mode = "Off"
         logitech_led1_frequency = 5
+        logitech_motor_focus = 12
         [presets.preset_3]
         auto_exposure = "Aperture Priority Mode"
         kiyo_pro_fov = "Narrow"
     };
     Imported::fixture(BRIO_PRESETS).gives([expected]).warns(&[
-        "11: logitech_motor_focus",
         "18: exposure_time_absolute",
         "20: kiyo_pro_hdr is left out: it cannot be \"sideways\"",
         "22: size",

@@ -1,6 +1,7 @@
-//! `check`: all that can be told of profiles with no device.
+//! `check`: all that can be told of profiles and vendor definitions with no device.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_json::json;
@@ -9,15 +10,20 @@ use super::args::{Check, Global};
 use super::output::{GOOD, Output, PLAIN, styled};
 use super::review::Review;
 use super::{CommandResult, json};
-use crate::control::{Id, names};
+use crate::control::{Id, names, vendor};
 use crate::profile::{Key, Profile, ProfileFiles, Selection, Setting};
 use crate::reconcile::Status;
 use crate::text::{Fault, Faults, count};
 
 pub fn run(args: &Check, global: &Global) -> CommandResult {
-    let files = global.profile_files(&args.files)?;
+    let mut files = global.profile_files(&args.files)?;
+    let (definition_files, definition_faults) = match args.files.is_empty() {
+        true => (vendor::installed::paths(), vendor::installed::faults()),
+        false => take_definitions(&mut files),
+    };
     let (mut errors, mut warnings, mut output) =
         (files.faults(), Faults::default(), Output::default());
+    errors.0.extend(definition_faults);
     for profile in files.profiles() {
         errors.0.extend(
             profile
@@ -43,6 +49,9 @@ pub fn run(args: &Check, global: &Global) -> CommandResult {
             warnings.0.extend(near_miss(setting));
         }
     }
+    if !definition_files.is_empty() {
+        checked += &format!(" and {} of vendor definitions", count(definition_files.len(), "file"));
+    }
 
     let errors = errors.sorted().0;
     output.warnings(&warnings.sorted().0);
@@ -56,7 +65,28 @@ pub fn run(args: &Check, global: &Global) -> CommandResult {
     }
     let paths: Vec<_> = files.in_force().map(|file| file.path.to_string_lossy()).collect();
     output.json.insert("profiles".into(), json!(paths));
+    let paths: Vec<_> = definition_files.iter().map(|path| path.to_string_lossy()).collect();
+    output.json.insert("vendor_definitions".into(), json!(paths));
     Ok(output)
+}
+
+/// Takes the files of vendor definitions out of those that were named, and judges them as such.
+fn take_definitions(files: &mut ProfileFiles) -> (Vec<PathBuf>, Vec<Fault>) {
+    let (mut paths, mut faults) = (Vec::new(), Vec::new());
+    files.files.retain(|file| {
+        // The file may be a pipe, which cannot be read again.
+        let source = match &file.profile {
+            Ok(profile) => Some(&profile.source),
+            Err(faults) => faults.0.iter().find_map(|fault| Some(&fault.place.as_ref()?.source)),
+        };
+        let Some(source) = source.filter(|source| vendor::is_definition_file(source)) else {
+            return true;
+        };
+        paths.push(file.path.clone());
+        faults.extend(vendor::parse(source).faults);
+        false
+    });
+    (paths, faults)
 }
 
 /// Judges each file for the snapshot's model, over those for its very device, with each preset.

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::args::Cause;
 use super::{CommandResult, Output};
+use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
 use crate::job::unattended::{self, History};
 use crate::job::{self, CameraProfiles, CameraReport, Trigger, stamp};
@@ -73,6 +74,7 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
     let files = ProfileFiles::load(&Folder::list(&[]));
     unattended::log_faults(&files.faults_of_whole_files(), "the file is left out");
     unattended::log_faults(&files.faults_of_entries(), unattended::REST_IS_USED);
+    unattended::log_faults(&installed::faults(), installed::OTHERS_ARE_USED);
     interrupt::hold();
     let runs = job::for_each(&devices, |device| serve(device, &files, trigger));
     Ok(job::worst(runs.iter().flatten()).max(if files.faults().0.is_empty() {

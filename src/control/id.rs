@@ -65,16 +65,18 @@ impl Id {
         self.0 & 0xffff >= 0x1000 || self.0 >= Self::LEGACY_PRIVATE
     }
 
-    /// Standard controls that fire or start a motor, which not every driver flags.
+    /// Known controls that fire or start a motor, which not every driver flags.
     pub fn is_action(self) -> bool {
         super::names::standard_name(self)
             .is_some_and(|name| super::standard::ACTIONS.contains(&name))
+            || super::vendor::with_id(self).any(|definition| definition.is_action)
     }
 
-    /// Standard controls that reach their value some time after the write.
+    /// Known controls that reach their value some time after the write.
     pub fn is_motor(self) -> bool {
         super::names::standard_name(self)
             .is_some_and(|name| super::standard::MOTORS.contains(&name))
+            || super::vendor::with_id(self).any(|definition| definition.is_slow)
     }
 }
 

@@ -228,7 +228,11 @@ impl Control {
 
     /// What in this description is past our limits, if anything is.
     pub fn excess(&self) -> Option<String> {
-        let items = self.range.max.saturating_sub(self.range.min.max(0));
+        // A driver is asked for each index in the range, while a definition lists its items.
+        let items = match self.id.class() {
+            Id::VENDOR_CLASS => self.menu.len() as i64,
+            _ => self.range.max.saturating_sub(self.range.min.max(0)),
+        };
         let bytes = self.elements().saturating_mul(self.element_size as usize);
         let (what, limit) = if self.kind.is_menu() && items >= limits::MENU_ITEMS.into() {
             ("menu items", limits::MENU_ITEMS as usize)

@@ -1,18 +1,20 @@
 //! Which controls decide over which others. Drivers do not reliably say, so it is tabled here.
 
-use super::{Control, Flags, Id, State, Value, names};
+use super::{Control, Flags, Id, State, Value, names, vendor};
 
 /// A switch that lets some controls be set by hand only while it has one of the `manual` values.
 #[derive(Debug)]
 pub struct Gate {
     mode: &'static str,
+    /// In place of the name, for the gate of a vendor control.
+    mode_id: Option<Id>,
     /// The first is the one to suggest.
     pub manual: &'static [i64],
     gated: &'static [&'static str],
 }
 
 const fn gate(mode: &'static str, manual: &'static [i64], gated: &'static [&'static str]) -> Gate {
-    Gate { mode, manual, gated }
+    Gate { mode, mode_id: None, manual, gated }
 }
 
 const GATES: &[Gate] = &[
@@ -40,8 +42,14 @@ const FRAME_TIMING: &[&str] =
     &["vertical_blanking", "horizontal_blanking", "link_frequency", "pixel_rate"];
 
 impl Gate {
+    pub(super) fn on(mode: Id, manual: &'static [i64]) -> Self {
+        Self { mode_id: Some(mode), ..gate("", manual, &[]) }
+    }
+
     pub fn mode(&self) -> Id {
-        names::known_id(self.mode).expect("gates name standard controls")
+        self.mode_id
+            .or_else(|| names::standard_id(self.mode))
+            .expect("gates name standard controls")
     }
 
     /// The first manual value that `mode` offers.
@@ -55,7 +63,7 @@ impl Gate {
 }
 
 pub fn gates_of(id: Id) -> impl Iterator<Item = &'static Gate> {
-    gates_in(GATES, id)
+    gates_in(GATES, id).chain(vendor::gate_of(id))
 }
 
 pub fn occasional_gates_of(id: Id) -> impl Iterator<Item = &'static Gate> {

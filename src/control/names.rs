@@ -25,8 +25,11 @@ pub fn canonical(spelling: &str) -> String {
 
 /// Where a control of this canonical name usually is. The device has the last word.
 pub fn known_id(name: &str) -> Option<Id> {
-    let standard = NAMES.iter().find(|(_, standard)| *standard == name);
-    standard.map(|(id, _)| Id(*id)).or_else(|| vendor::id_of(name))
+    standard_id(name).or_else(|| vendor::id_of(name))
+}
+
+pub fn standard_id(name: &str) -> Option<Id> {
+    NAMES.iter().find(|(_, standard)| *standard == name).map(|(id, _)| Id(*id))
 }
 
 pub fn standard_name(id: Id) -> Option<&'static str> {
@@ -35,8 +38,7 @@ pub fn standard_name(id: Id) -> Option<&'static str> {
 
 /// The name of a control that the device could not describe.
 pub fn name_of(id: Id) -> Option<&'static str> {
-    let vendor = || vendor::TABLE.iter().find(|entry| entry.id() == id);
-    standard_name(id).or_else(|| Some(vendor()?.name.as_str()))
+    standard_name(id).or_else(|| Some(vendor::with_id(id).next()?.name.as_str()))
 }
 
 pub fn standard_names() -> impl Iterator<Item = &'static str> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::retry::when_ready;
 use super::vendor::VendorControls;
 use super::video::Video;
-use super::{Backoff, Batch, Device, Identity, Listing, Refusal, Result};
+use super::{Backoff, Batch, Device, Identity, Listing, Reading, Refusal, Result};
 use crate::control::{Control, Id, State, Value};
 use crate::system::interrupt;
 use crate::text::{Fault, cause};
@@ -116,10 +116,13 @@ impl Device for KernelDevice {
 
     fn list(&mut self) -> Result<Listing> {
         let mut listing = self.node.list()?;
-        for id in [Id::INPUT].into_iter().chain(self.vendor.ids()) {
-            listing.add(id, self.describe(id, &State::new()))?;
-        }
+        listing.add(Id::INPUT, self.describe(Id::INPUT, &State::new()))?;
+        self.vendor.list(&self.node, &mut listing)?;
         Ok(listing)
+    }
+
+    fn last_written(&self, controls: &[Control]) -> Vec<Reading> {
+        self.vendor.last_written(controls)
     }
 
     fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>> {
@@ -134,12 +137,7 @@ impl Device for KernelDevice {
     fn write(&mut self, batch: &Batch<'_>) -> std::result::Result<(), Refusal> {
         match batch.first().map(|(control, _)| control.id.class()) {
             Some(Id::VIDEO_CLASS) => self.video.write(&self.node, batch),
-            Some(Id::VENDOR_CLASS) => {
-                batch.iter().enumerate().try_for_each(|(index, (control, value))| {
-                    let written = self.vendor.write(&self.node, control.id, value);
-                    written.map_err(|error| Refusal { error, culprit: Some(index) })
-                })
-            }
+            Some(Id::VENDOR_CLASS) => self.vendor.write(&self.node, batch),
             _ => self.node.set(Which::Current, batch),
         }
     }

@@ -35,6 +35,11 @@ pub trait Device {
         false
     }
 
+    /// Those of `controls` that cannot be read, where it is known what they were last sent.
+    fn last_written(&self, _controls: &[Control]) -> Vec<Reading> {
+        Vec::new()
+    }
+
     /// The values of controls of one class.
     fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>>;
 

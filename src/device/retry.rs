@@ -99,6 +99,10 @@ impl<D: Device> Device for Retrying<D> {
         self.device.lists_for_free()
     }
 
+    fn last_written(&self, controls: &[Control]) -> Vec<super::Reading> {
+        self.device.last_written(controls)
+    }
+
     fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>> {
         self.retry(|device| device.read(controls), is_busy)
     }

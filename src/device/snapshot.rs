@@ -21,20 +21,22 @@ pub struct Snapshot {
     pub failed: Vec<(Id, Error)>,
     /// Controls that the kernel lets no program use.
     pub forbidden: Vec<Id>,
+    /// Write-only controls once more, each with the value that it was last sent since the plug.
+    pub last_written: Vec<Reading>,
 }
 
 impl Snapshot {
     pub fn take(identity: &Identity, device: &mut impl Device) -> Result<Self> {
         let Listing { controls, mut failed, forbidden } = device.list()?;
         let mut values = device.read_each(&controls.iter().collect::<Vec<_>>())?;
-        let mut readings = Vec::new();
+        let (last_written, mut readings) = (device.last_written(&controls), Vec::new());
         for control in controls {
             let read = values.remove(&control.id);
             let value =
                 read.and_then(|read| read.map_err(|error| failed.push((control.id, error))).ok());
             readings.push(Reading { control, value });
         }
-        Ok(Self { identity: identity.clone(), readings, failed, forbidden })
+        Ok(Self { identity: identity.clone(), readings, failed, forbidden, last_written })
     }
 
     pub fn reading(&self, id: Id) -> Option<&Reading> {

@@ -78,13 +78,12 @@ pub fn why_not_state(name: &str) -> Option<&'static str> {
 }
 
 fn control(name: &str) -> Option<Control> {
-    let vendors = vendor::TABLE.iter().find(|entry| entry.name == name);
     let id = names::known_id(name).unwrap_or(Id(Id::UNNUMBERED_CLASS));
     match menu(name) {
         _ if SWITCHES.contains(&name) => {
             Some(Control::new(id, name, Kind::Boolean, Range::new(0, 1, 1)))
         }
-        menu if menu.is_empty() => vendors.map(vendor::VendorControl::control),
+        menu if menu.is_empty() => vendor::with_id(id).next().map(vendor::Definition::control),
         menu => Some(Control::with_menu(id, name, menu)),
     }
 }

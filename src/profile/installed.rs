@@ -42,7 +42,7 @@ impl Folder {
         name.ends_with(b".toml") && !name.starts_with(b".") && !name.starts_with(b"#")
     }
 
-    fn file_names(&self) -> Result<Vec<OsString>, Fault> {
+    pub fn file_names(&self) -> Result<Vec<OsString>, Fault> {
         let entries = match fs::read_dir(&self.path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
             entries => entries.map_err(|error| Source::unreadable(&self.path, &error))?,
@@ -63,7 +63,7 @@ impl Folder {
     }
 
     /// A link to `/dev/null` reads as the empty file that it stands for.
-    fn read(&self, path: &Path) -> Result<Arc<Source>, Fault> {
+    pub fn read(&self, path: &Path) -> Result<Arc<Source>, Fault> {
         let unreadable = |error| Source::unreadable(path, &error);
         let mut metadata = fs::symlink_metadata(path).map_err(unreadable)?;
         let needs_closer_look = metadata.is_symlink() || !trust::is_root_only(&metadata);

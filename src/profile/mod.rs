@@ -8,7 +8,7 @@ mod merge;
 mod parse;
 pub mod pattern;
 pub mod render;
-mod syntax;
+pub mod syntax;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -19,7 +19,7 @@ pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};
 
-use crate::control::{Control, Id, Literal, names, video};
+use crate::control::{Control, Id, Literal, names, vendor, video};
 use crate::device::Identity;
 use crate::text::{Fault, Faults, Place, Source};
 
@@ -177,6 +177,7 @@ impl Key {
     pub fn is_safe_to_vary(&self) -> bool {
         let name = self.usual_id().and_then(names::standard_name);
         !matches!(name, Some("pan_absolute" | "tilt_absolute" | "zoom_absolute" | "privacy"))
+            && !self.usual_id().into_iter().flat_map(vendor::with_id).any(|it| it.moves_camera)
     }
 
     pub fn usual_id(&self) -> Option<Id> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Options;
 use super::catalog::Catalog;
-use crate::control::{Control, Flags, Id, modes, video};
+use crate::control::{Control, Flags, Id, modes, vendor, video};
 use crate::device::Error;
 use crate::profile::{Key, Reapply, Setting};
 use crate::text::{Fault, closest, listed};
@@ -140,6 +140,9 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     let or_skip = "the file serves several models, add  missing = \"skip\"";
     let help = match closest(&key.to_string(), catalog.names()) {
         _ if key.to_string() == "insist" => "move it above the first [table]".into(),
+        _ if vendor::installed::is_invalid(&key.to_string()) => {
+            "its vendor definition is not valid; `v4l2-profile check` says why".into()
+        }
         _ if video::id_of(&key.to_string()).is_some() => "it goes under [video]".into(),
         Some(likely) if is_misspelt || setting.origin.is_none() => {
             format!("did you mean {likely}?")

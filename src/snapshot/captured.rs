@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value};
+use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value, names, vendor};
 use crate::device::{Identity, Reading, Snapshot};
 use crate::limits;
 use crate::profile::render::{self, Line};
@@ -157,6 +157,13 @@ pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
     })
 }
 
+/// The id of a vendor control depends on the definitions that a machine has, so its name decides.
+fn vendor_id(label: &str, spare_id: Id) -> Id {
+    let known = names::known_id(&names::canonical(label));
+    let undefined = Id(vendor::FIRST_UNDEFINED + (spare_id.0 - Id::UNNUMBERED_CLASS));
+    known.filter(|id| id.class() == Id::VENDOR_CLASS).unwrap_or(undefined)
+}
+
 fn lower_case_keys(table: DeTable<'_>) -> DeTable<'_> {
     let entries = table.into_iter().map(|(mut key, mut value)| {
         *key.get_mut() = key.get_ref().trim().to_lowercase().into();
@@ -181,8 +188,12 @@ impl Entry {
             .find(|kind| kind.name() == self.r#type)
             .ok_or("unknown type")?;
         let range = Range::new(self.min, self.max, self.step);
-        let mut control =
-            Control::new(self.id.map_or(spare_id, Id), self.label.unwrap_or(key), kind, range);
+        let label = self.label.unwrap_or(key);
+        let id = match self.id.map(Id) {
+            Some(id) if id.class() == Id::VENDOR_CLASS => vendor_id(&label, spare_id),
+            id => id.unwrap_or(spare_id),
+        };
+        let mut control = Control::new(id, label, kind, range);
         control.flags = self
             .flags
             .iter()

@@ -1,6 +1,7 @@
 //! Makes a device's present state the text of its profile.
 
 use super::{lines, note};
+use crate::control::{Id, vendor};
 use crate::device::{Reading, Snapshot};
 use crate::profile::edit::{self, Changes};
 use crate::profile::render::{self, Line};
@@ -35,6 +36,7 @@ pub fn save<'a>(
     saving: Saving<'_>,
 ) -> Result<(String, Vec<&'a Reading>), Fault> {
     let (input, mut controls) = lines(snapshot);
+    controls.extend(snapshot.last_written.iter().filter_map(|sent| unconfirmed(snapshot, sent)));
     controls.retain(|(reading, line)| {
         let is_wanted = !saving.only_changed || reading.value != reading.control.default;
         is_wanted && !line.is_commented_out
@@ -66,16 +68,34 @@ pub fn save<'a>(
     Ok((text, saved))
 }
 
-/// Lines about what this device lacks or cannot tell, such as write-only controls, stay as they are.
+fn unconfirmed<'a>(snapshot: &Snapshot, sent: &'a Reading) -> Option<(&'a Reading, Line)> {
+    let (control, value) = (&sent.control, sent.value.as_ref()?);
+    let line = Line {
+        note: Some(format!("{}; as last written, since it cannot be read", note(control))),
+        is_commented_out: snapshot.is_inactive(control),
+        ..Line::new(control.name(), control.spell(value))
+    };
+    Some((sent, line))
+}
+
+/// A vendor control that this kernel lists under a standard name. Its old line would be written
+/// after the new one, and win.
+fn is_superseded(snapshot: &Snapshot, id: Id) -> bool {
+    let mut mapped = vendor::with_id(id).filter_map(|definition| definition.kernel_control);
+    snapshot.reading(id).is_none() && mapped.any(|mapped| snapshot.reading(mapped).is_some())
+}
+
+/// Lines about what this device lacks, or about a value that is not known, stay as they are.
 fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> Changes {
     let mut changes = Changes::default();
     for (setting, origin) in
         old.iter().filter_map(|setting| Some((setting, setting.origin.as_ref()?)))
     {
-        let mut readings =
-            snapshot.readings.iter().filter(|reading| setting.key.names(&reading.control));
+        let readings = snapshot.last_written.iter().chain(&snapshot.readings);
+        let mut readings = readings.filter(|reading| setting.key.names(&reading.control));
         let key = origin.spelling.clone();
-        if setting.key.usual_id().is_some_and(|id| snapshot.forbidden.contains(&id)) {
+        let is_gone = |id| snapshot.forbidden.contains(&id) || is_superseded(snapshot, id);
+        if setting.key.usual_id().is_some_and(is_gone) {
             changes.remove.push(Line { key, ..Line::default() });
             continue;
         }

@@ -20,6 +20,14 @@ pub const ADMIN_PROFILES: &str = "/etc/v4l2-profile/profiles";
 pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
 /// Where root's unattended runs leave word for the users' services.
 pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
+/// What root last wrote to controls that cannot be read.
+pub const SYSTEM_WRITTEN: &str = "/run/v4l2-profile/written";
+/// From the lowest precedence to the highest.
+pub const VENDOR_DEFINITIONS: [&str; 3] = [
+    "/usr/lib/v4l2-profile/vendor",
+    "/usr/local/lib/v4l2-profile/vendor",
+    "/etc/v4l2-profile/vendor",
+];
 
 /// The last lines of root's log. A folder of its own, so that no watched folder changes with them.
 pub const SYSTEM_LOG: &str = "/run/v4l2-profile/log";

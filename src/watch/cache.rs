@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::control::Id;
+use crate::control::vendor::installed;
 use crate::device::{Distinction, Identity};
 use crate::job::{CameraProfiles, preset, unattended};
 use crate::profile::{Folder, ProfileFiles, Setting};
@@ -35,7 +36,7 @@ impl ProfileCache {
     }
 
     pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
-        self.folders.iter().map(|folder| folder.path.clone())
+        self.folders.iter().map(|folder| folder.path.clone()).chain(installed::folders())
     }
 
     pub fn link_targets(&self) -> Vec<PathBuf> {
@@ -44,18 +45,20 @@ impl ProfileCache {
             .files
             .iter()
             .map(|file| file.path.clone())
+            .chain(installed::paths())
             .filter(|path| path.is_symlink())
             .collect()
     }
 
     pub fn reload(&self) {
-        let mut files = ProfileFiles::load(&self.folders);
+        let (mut files, mut of_vendor) = (ProfileFiles::load(&self.folders), installed::faults());
         let mut contents = self.contents();
         let (mut of_files, mut of_entries) =
             (files.faults_of_whole_files(), files.faults_of_entries());
-        let present = of_files.iter().chain(&of_entries).map(ToString::to_string).collect();
+        let all = of_files.iter().chain(&of_entries).chain(&of_vendor);
+        let present = all.map(ToString::to_string).collect();
         let logged = std::mem::replace(&mut contents.logged, present);
-        for faults in [&mut of_files, &mut of_entries] {
+        for faults in [&mut of_files, &mut of_entries, &mut of_vendor] {
             faults.retain(|fault| !logged.contains(&fault.to_string()));
         }
 
@@ -73,6 +76,7 @@ impl ProfileCache {
         drop(contents);
         unattended::log_faults(&of_files, "its last good version, if any, stays in force");
         unattended::log_faults(&of_entries, unattended::REST_IS_USED);
+        unattended::log_faults(&of_vendor, installed::OTHERS_ARE_USED);
     }
 
     /// A user's service leaves alone the devices about which the user has said nothing.

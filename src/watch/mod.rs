@@ -30,6 +30,7 @@ use self::cache::ProfileCache;
 use self::files::{FileWatch, Notice};
 use self::sleep::SleepWatch;
 use self::worker::{Message, WorkerHandle};
+use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
 use crate::job::{Trigger, preset, stamp};
 use crate::profile::Folder;
@@ -208,9 +209,10 @@ impl Service {
         // A choice of preset can be all that a user says about a device.
         let folders = self.cache.folders().chain(stamps).chain(preset::user_folder());
         self.files.watch_folders(folders.collect());
+        let has_new_definitions = installed::reload();
         self.cache.reload();
         self.files.watch_link_targets(self.cache.link_targets());
-        self.broadcast(|| Message::ProfilesReloaded);
+        self.broadcast(|| Message::ProfilesReloaded { has_new_definitions });
     }
 
     fn broadcast(&self, message: impl Fn() -> Message) {

@@ -24,7 +24,9 @@ use crate::v4l2::LOOPBACK_DRIVER;
 
 pub enum Message {
     Resumed,
-    ProfilesReloaded,
+    ProfilesReloaded {
+        has_new_definitions: bool,
+    },
     SystemRan,
     /// A further node of the camera has appeared.
     Nodes(Box<Identity>),
@@ -165,10 +167,10 @@ impl CameraWorker {
             Message::Stop => return false,
             Message::Resumed => self.handle([Event::Due(Trigger::Resume)]),
             Message::SystemRan => self.follow_system_run(),
-            Message::ProfilesReloaded => {
+            Message::ProfilesReloaded { has_new_definitions } => {
                 self.follow_system_run();
                 let profiles = self.cache.wanted(&self.camera);
-                if profiles != self.profiles {
+                if profiles != self.profiles || has_new_definitions {
                     self.profiles = profiles;
                     self.handle([Event::Due(Trigger::Edit)]);
                     self.watch_opens();

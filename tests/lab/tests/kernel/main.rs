@@ -12,5 +12,7 @@ mod support;
 mod terminal;
 mod topology;
 mod vendor;
+mod vendor_definitions;
+mod vendor_makers;
 mod video;
 mod vivid;
