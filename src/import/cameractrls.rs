@@ -63,7 +63,17 @@ pub fn set(draft: &mut Draft, assignment: Assignment<'_>, notes: &mut Notes) {
         notes.leave_out(line, name, "only cameractrls has it");
     } else if assignment.value.as_text() == Some("") {
         notes.leave_out(line, name, "it has no value");
+    } else if let Some((label, angle)) = swapped_angle(&assignment) {
+        let why = format!("cameractrls sends the camera {angle}° for its \"{label}\"");
+        notes.warn(line, format!("{name} becomes \"{angle}°\": {why}"));
+        draft.set(Assignment { value: Literal::Text(angle.to_string()), ..assignment }, notes);
     } else {
         draft.set(assignment, notes);
     }
+}
+
+/// cameractrls has two labels of the Anker C310 the wrong way round. The picture is to stay.
+fn swapped_angle(assignment: &Assignment<'_>) -> Option<(i64, i64)> {
+    let label = assignment.value.as_int().filter(|_| assignment.name == "ankerwork_fov");
+    [(65, 95), (95, 65)].into_iter().find(|(known, _)| Some(*known) == label)
 }
