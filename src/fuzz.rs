@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use annotate_snippets::Level;
 
-use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range};
+use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, vendor};
 use crate::device::descriptors::{extension_units, topology};
 use crate::import::{self, FORMATS};
 use crate::profile::{Profile, pattern};
@@ -72,6 +72,34 @@ pub fn profile(bytes: &[u8]) {
             snapshot::render(&snapshot, profile.matcher.as_ref(), "");
         }
         Err(faults) => show(&faults.0),
+    }
+}
+
+/// A file of vendor definitions. Each value of a valid one must make payloads of the camera's
+/// length, and a value that is written in place must read back.
+pub fn vendor_definitions(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    let parsed = vendor::parse(&source);
+    show(&parsed.faults);
+    assert!(parsed.invalid.is_empty() || !parsed.faults.is_empty());
+    for definition in &parsed.definitions {
+        let held = |address: vendor::Address| {
+            let (vendor::Length::Exactly(length) | vendor::Length::AtLeast(length)) =
+                address.length;
+            vec![0xa5; length]
+        };
+        let (control, before) = (definition.control(), held(definition.address));
+        assert_eq!(control.excess(), None);
+        for number in [control.range.min, control.range.max] {
+            let payloads = definition.payloads(number, before.clone()).expect("a value in range");
+            assert!(!payloads.is_empty() && payloads.iter().all(|p| p.len() == before.len()));
+            if let Some(field) = definition.in_place().filter(|_| control.kind != Kind::Button) {
+                assert_eq!(field.get(&payloads[0]), number);
+            }
+        }
+        if let Some((address, field)) = definition.readback() {
+            assert!(field.range().contains(field.get(&held(address))));
+        }
     }
 }
 
