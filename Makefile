@@ -13,14 +13,14 @@ RULE      := 90-v4l2-profile.rules
 UNITS     := system/v4l2-profile.service system/v4l2-profile-resume.service user/v4l2-profile.service
 DOCDIR    := $(DATADIR)/doc/v4l2-profile
 LICENSES  := $(DESTDIR)/usr/share/licenses/v4l2-profile
-SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
+SOURCES   := Cargo.toml Cargo.lock build.rs packaging/commands.ld udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
 FIRST_RELEASE := 9a92e81
 
 # What install-deps and install-rust could not install, they unpack and link here.
 export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/v4l2-profile-lab/bin:$(PATH)
 
-.PHONY: all tools install install-built uninstall package-tree deb dist lab-program lab demo bench lint clean
+.PHONY: all tools install install-built uninstall package-tree deb dist lab-program lab demo bench screenshot lint clean
 .PHONY: test test-host test-deb test-guests test-clients test-arm test-dist test-reproducible check-arm
 
 all: $(GENERATED)
@@ -97,9 +97,16 @@ demo: tools
 	$(LAB) run --kernel 6.1 --share $(TARGET) -- scripts/demo $(TARGET)/debug/v4l2-profile
 
 bench: lab all
-	@scripts/install-deps bench
+	@scripts/install-deps bench shells
 	LAB_PROGRAM=$(PROGRAM) $(TARGET)/debug/bench host
-	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 -- $(TARGET)/debug/bench
+	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 -- $(TARGET)/debug/bench costs
+	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 --kernel newest --steady -- \
+	    $(TARGET)/debug/bench latency
+
+screenshot: lab all
+	@scripts/install-deps shells
+	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) -- $(TARGET)/debug/screenshot >$(TARGET)/tune.svg
+	mv $(TARGET)/tune.svg docs/
 
 test: test-host test-deb test-guests
 
@@ -149,6 +156,7 @@ lint: tools
 	@scripts/install-deps lint
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
+	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run fuzz/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
 	shellcheck packaging/debian/p* packaging/arch/PKGBUILD packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh

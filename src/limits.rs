@@ -3,7 +3,7 @@
 pub const FILE_BYTES: usize = 4 << 20;
 /// Lines plus commas: a count that bounds the work of any parser before it runs.
 pub const FILE_ITEMS: usize = 200_000;
-/// Words and signs of TOML, each of which costs its parser memory.
+/// Each costs the TOML parser memory.
 pub const PROFILE_TOKENS: usize = 500_000;
 pub const PRESETS: usize = 256;
 pub const INSIST_NAMES: usize = 64;

@@ -103,7 +103,7 @@ fn files_of_format_1_open_whole() {
 }
 
 #[test]
-fn check_against_tells_each_fault_with_its_line_in_presets_and_in_other_units_files() {
+fn check_against_reports_each_fault_with_its_line_in_presets_and_in_other_units_files() {
     let desk = Desk::new()
         .with("p/1.toml", format!("{UVC}[controls]\nauto_exposure = 1\ngain = 300\n[presets.near]\nfocus_absolute = 200"))
         .with("p/2.toml", format!("{UVC}serial = 'OTHER'\n[controls]\nexposure_absolute = 99\nzoom = 1"))
@@ -120,7 +120,9 @@ fn check_against_tells_each_fault_with_its_line_in_presets_and_in_other_units_fi
         desk.run(2, &["check", "p/3.toml", "--against", C920]).1.contains("no profile matches")
     );
     assert!(
-        desk.run(2, &["check", "p/1.toml", "--against", "p/3.toml"]).1.contains("is no snapshot")
+        desk.run(2, &["check", "p/1.toml", "--against", "p/3.toml"])
+            .1
+            .contains("is not a snapshot")
     );
 }
 

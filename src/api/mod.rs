@@ -66,7 +66,7 @@ impl Profile {
         Self { selection: Selection { profiles: vec![Arc::new(profile)] }, preset: None }
     }
 
-    /// The same profile with `[presets.NAME]` laid over its controls.
+    /// The same profile with `[presets.NAME]` applied on top of its controls.
     pub fn with_preset(&self, name: &str) -> Result<Self, Error> {
         let (name, known) = (profile::preset_name(name), self.selection.preset_names());
         if !known.contains(name.as_str()) {
@@ -80,7 +80,7 @@ impl Profile {
     }
 
     /// Writes what differs to the device at `node`, as `v4l2-profile apply` does, with read-back
-    /// and rollback. Tells whether anything changed.
+    /// and rollback. Returns whether anything changed.
     pub fn apply(&self, node: impl AsRef<Path>) -> Result<bool, Error> {
         let identity = discover::at_path(node.as_ref()).map_err(Faults::from)?;
         let report = match crate::job::open(&identity, Access::Write) {

@@ -119,7 +119,7 @@ pub fn mismatch(profile: &Profile, device: Option<&Identity>) -> Fault {
             };
             let differences = listed(matcher.mismatches(device, &host).map(has));
             Fault::new(format!("{path} does not match {device}, whose {differences}"))
-                .help("--ignore-match with -d uses it all the same")
+                .help("--ignore-match with -d uses it anyway")
         }
     }
 }

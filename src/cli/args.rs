@@ -68,12 +68,12 @@ Examples:
         after_help = "Examples:\n  v4l2-profile snapshot -o before.toml\n  v4l2-profile snapshot -d C920 | less"
     )]
     Snapshot(Snapshot),
-    /// Put a snapshot back
+    /// Write a snapshot back to its device
     #[command(
         after_help = "Examples:\n  v4l2-profile restore before.toml\n  v4l2-profile restore -d 2 before.toml"
     )]
     Restore(Restore),
-    /// Make the present state this device's installed profile
+    /// Install the current values as this device's profile
     #[command(after_help = "\
 Root saves to /etc/v4l2-profile/profiles, and a user to ~/.config/v4l2-profile/profiles.
 
@@ -81,22 +81,22 @@ Examples:
   sudo v4l2-profile save
   v4l2-profile save --changed --preset night")]
     Save(Save),
-    /// Compare the wanted state with the actual one, and write nothing
+    /// Compare devices with their profiles, and write nothing
     #[command(
         after_help = "Examples:\n  v4l2-profile diff\n  v4l2-profile diff desk.toml --against snapshot.toml"
     )]
     Diff(Diff),
-    /// Give devices their wanted state
+    /// Write the profiles to the devices that they match
     #[command(after_help = "\
 Examples:
   v4l2-profile apply
   v4l2-profile apply --dry-run -d C920 desk.toml
   v4l2-profile apply --preset night")]
     Apply(Apply),
-    /// Give every control its default
+    /// Set every control to its default
     #[command(after_help = "Examples:\n  v4l2-profile reset\n  v4l2-profile reset -d /dev/video2")]
     Reset(Reset),
-    /// Validate profiles, with no device attached
+    /// Validate profiles and vendor definitions, with no device attached
     #[command(
         after_help = "Examples:\n  v4l2-profile check\n  v4l2-profile check desk.toml --against snapshot.toml"
     )]
@@ -120,7 +120,7 @@ Examples:
   v4l2-profile import cameras.sh -o profiles/
   v4l2-ctl --all | v4l2-profile import -")]
     Import(Import),
-    /// Keep devices in their wanted state, as the service does
+    /// Apply the profiles at every plug, resume and stream start, as the service does
     #[command(
         after_help = "Examples:\n  v4l2-profile watch --profile-dir ./profiles\n  v4l2-profile watch --poll\n  journalctl -t v4l2-profile"
     )]
@@ -136,14 +136,14 @@ Examples:
 
 #[derive(Debug, Default, Args)]
 pub struct DeviceArg {
-    /// A node, a link to one, a number, or a piece of a name or serial
+    /// A node, a link to one, a number, or part of a name or serial number
     #[arg(short, long, value_name = "DEV", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub device: Option<String>,
 }
 
 #[derive(Debug, Default, Args)]
 pub struct WriteFlags {
-    /// Tell what would be written, and write nothing
+    /// Show what would be written, and write nothing
     #[arg(short = 'n', long)]
     pub dry_run: bool,
     /// Write the rest when a value is invalid or refused, instead of stopping and rolling back
@@ -188,7 +188,7 @@ pub struct Restore {
 pub struct Save {
     #[command(flatten)]
     pub device: DeviceArg,
-    /// Save only the controls that are off their default
+    /// Save only the controls that differ from their default
     #[arg(long)]
     pub changed: bool,
     /// Add insist = true, for a camera that loses values while it reports them as set
@@ -204,7 +204,7 @@ pub struct Save {
 pub struct Scope {
     #[command(flatten)]
     pub device: DeviceArg,
-    /// Lay [presets.NAME] over [controls]; `none` is no preset. After `apply`, it holds until a reboot
+    /// Apply [presets.NAME] on top of [controls]; `none` is no preset. After `apply`, the choice lasts until a reboot
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
     /// Use the files for the device of -d, whatever their [match] says
@@ -236,7 +236,7 @@ pub struct Apply {
     /// Write every value, also those that look equal
     #[arg(short, long)]
     pub force: bool,
-    /// Write every value by way of a neighbouring one, as insist = true does
+    /// Write a neighbouring value before each value, as insist = true does
     #[arg(long)]
     pub insist: bool,
 }
@@ -254,7 +254,7 @@ pub struct Check {
     /// Also check names, ranges, menus and modes against a snapshot
     #[arg(long, value_name = "SNAPSHOT")]
     pub against: Option<PathBuf>,
-    /// Profiles to check in place of the installed ones
+    /// Profiles or vendor definitions to check in place of the installed ones
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 }

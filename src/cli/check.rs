@@ -131,14 +131,14 @@ fn standard_action(setting: &Setting) -> Option<Fault> {
 /// Drivers have names of their own, so an unknown one is only suspect if it is nearly a known one.
 fn near_miss(setting: &Setting) -> Option<Fault> {
     let (Key::Name(name), None) = (&setting.key, setting.key.usual_id()) else { return None };
-    let slips = if name.len() > 8 { 2 } else { 1 };
+    let typos = if name.len() > 8 { 2 } else { 1 };
     let is_near = |known: &&str| {
-        known.len().abs_diff(name.len()) <= slips && strsim::osa_distance(name, known) <= slips
+        known.len().abs_diff(name.len()) <= typos && strsim::osa_distance(name, known) <= typos
     };
     let likely = names::standard_names().find(is_near)?;
     Some(
         setting.blame(
-            Fault::new(format!("{name} is no standard control"))
+            Fault::new(format!("{name} is not a standard control"))
                 .help(format!("did you mean {likely}?")),
         ),
     )

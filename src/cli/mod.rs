@@ -51,7 +51,7 @@ pub fn main() -> ExitCode {
     };
     let status =
         outcome.unwrap_or_else(|faults| Output::refusal(&faults, may_write)).print(global.json);
-    // A signal that came during a write ends us now, with the device whole and the report told.
+    // A signal that came during a write ends us now, after the run and its report.
     interrupt::release();
     ExitCode::from(status as u8)
 }

@@ -134,6 +134,6 @@ impl Output {
 }
 
 fn aside(text: &str) {
-    // With standard error gone there is no one left to tell.
+    // With standard error gone there is nowhere to report it.
     let _ = writeln!(anstream::stderr(), "{text}");
 }

@@ -62,7 +62,7 @@ impl Review {
         let unjudged: Vec<_> =
             settings.extract_if(.., is_unrecorded).map(|setting| setting.key).collect();
         let note = (!unjudged.is_empty()).then(|| {
-            format!("not judged, since the snapshot does not record them: {}", listed(unjudged))
+            format!("not compared, since the snapshot does not record them: {}", listed(unjudged))
         });
         let report = reconcile(
             &mut self.snapshot,

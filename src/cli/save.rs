@@ -106,13 +106,13 @@ fn old_profile(path: &Path, device: &Identity) -> Result<Option<Profile>, Faults
         };
     }
     let old = Profile::read(path).map_err(|mut faults| {
-        faults.0.push(refusal("it has faults").help("mend or remove it, and save again"));
+        faults.0.push(refusal("it has errors").help("correct or remove it, and save again"));
         faults
     })?;
     match &old.matcher {
         Some(matcher) if !matcher.matches(device, &host_name()) => {
             Err(refusal(&format!("it does not match {device}"))
-                .help("rename it or mend its [match], and save again")
+                .help("rename it or correct its [match], and save again")
                 .into())
         }
         _ => Ok(Some(old)),

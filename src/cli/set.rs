@@ -35,7 +35,7 @@ fn overwritten(item: &Item, installed: &[Setting]) -> Option<String> {
         Reapply::OnPlug => return None,
         Reapply::OnStream => "at the next stream start; `v4l2-profile save` keeps the new value",
         Reapply::Always => {
-            "at once, since it says reapply = \"always\"; edit it, as `save` would come too late"
+            "at once, since it says reapply = \"always\"; edit that file to keep the new value"
         }
     };
     Some(format!(

@@ -47,7 +47,7 @@ pub fn name_of(camera: &Identity) -> String {
     }
 }
 
-/// Reads all of a device and hands that to `work`, or else tells why it cannot be read.
+/// Reads all of a device and hands that to `work`, or else reports why it cannot be read.
 pub fn with_snapshot(
     identity: &Identity,
     work: impl FnOnce(

@@ -51,7 +51,7 @@ fn supervise(node: &Path) -> Result<Status, Fault> {
     {
         Ok(Some(0)) => Ok(Status::AsWanted),
         Ok(Some(1 | 2)) => Ok(Status::Differs),
-        Ok(_) => Err(failure("the run was cut short".into())),
+        Ok(_) => Err(failure("the run was killed".into())),
         Err(_) => {
             // One that has reached the device holds the signal until the device is whole.
             let _ = nix::sys::signal::kill(id, nix::sys::signal::SIGTERM);
@@ -72,7 +72,7 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
         return Ok(Status::AsWanted);
     }
     let files = ProfileFiles::load(&Folder::list(&[]));
-    unattended::log_faults(&files.faults_of_whole_files(), "the file is left out");
+    unattended::log_faults(&files.faults_of_whole_files(), "the file is skipped");
     unattended::log_faults(&files.faults_of_entries(), unattended::REST_IS_USED);
     unattended::log_faults(&installed::faults(), installed::OTHERS_ARE_USED);
     interrupt::hold();

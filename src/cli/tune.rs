@@ -88,7 +88,7 @@ pub fn measure_drawing(fourcc: &str, frame: &Path) -> CommandResult {
     let bytes = std::fs::read(frame).map_err(|error| Source::unreadable(frame, &error))?;
     let times = tune::measure_drawing(fourcc, &bytes);
     let mut output = Output::default();
-    for (way, time) in times.ok_or_else(|| Fault::new("that is no such frame"))? {
+    for (way, time) in times.ok_or_else(|| Fault::new("the file is not a frame of that format"))? {
         output.line(format_args!("{way}: {:.1}", time.as_secs_f64() * 1000.0));
     }
     Ok(output)

@@ -39,10 +39,7 @@ impl Camera {
         match KernelDevice::open(identity, Access::Read).map(Retrying::new) {
             Err(error) => camera.refusal = Some((error.fault(), error.is_out_of_reach())),
             Ok(mut device) => match Snapshot::take(identity, &mut device) {
-                Err(error) => {
-                    let fault = Fault::new(error.to_string()).help("plug it in again");
-                    camera.refusal = Some((fault, false));
-                }
+                Err(error) => camera.refusal = Some((Fault::new(error.to_string()), false)),
                 Ok(snapshot) => {
                     let options = Options { dry_run: true, keep_going: true, ..Options::default() };
                     let job =
@@ -65,7 +62,9 @@ impl Camera {
     pub fn judge(&self, log: &[Entry]) -> Vec<Remark> {
         let mut remarks = match &self.refusal {
             Some((fault, true)) => vec![Remark::finding("permission", fault.clone())],
-            Some((fault, false)) => vec![Remark::finding("camera", fault.clone())],
+            Some((fault, false)) => {
+                vec![Remark::finding("camera", fault.clone().help("plug it in again"))]
+            }
             None => self.judge_values(),
         };
         remarks.extend(self.judge_holders());
@@ -92,12 +91,14 @@ impl Camera {
             let help = "set the camera as you like it, and run `v4l2-profile save`";
             return vec![Remark::note("camera", Fault::new("no profile is for it").help(help))];
         }
-        let with_help = |fault: Fault| Fault {
-            help: fault.help.or_else(|| Some("correct or remove the line".into())),
-            ..fault
+        let errors = Faults::shown(&report.errors()).into_iter();
+        let remark = |mut fault: Fault| {
+            if fault.place.is_none() {
+                fault.help.get_or_insert_with(|| "plug it in again".into());
+            }
+            Remark::finding("value", fault)
         };
-        let errors = Faults::shown(&report.errors()).into_iter().map(with_help);
-        let mut remarks: Vec<_> = errors.map(|fault| Remark::finding("value", fault)).collect();
+        let mut remarks: Vec<_> = errors.map(remark).collect();
         let differing: Vec<_> = report.changes().filter(|item| item.differs()).collect();
         if let Some(first) = differing.first() {
             let difference = |item: &&Item| {

@@ -16,11 +16,12 @@ pub use report::markdown;
 
 use self::camera::Camera;
 use self::launchers::{Launchers, Needs};
+use crate::control::vendor;
 use crate::device::{Identity, discover};
 use crate::job;
 use crate::profile::{Folder, Profile, ProfileFiles};
 use crate::system::{self, recent};
-use crate::text::Fault;
+use crate::text::{Fault, Faults};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -49,7 +50,10 @@ impl Remark {
         Self { verdict: Verdict::Note, kind, fault }
     }
 
-    fn finding(kind: &'static str, fault: Fault) -> Self {
+    fn finding(kind: &'static str, mut fault: Fault) -> Self {
+        // Only errors about a file come with no fix of their own.
+        let what = if fault.place.is_some() { "line" } else { "file" };
+        fault.help.get_or_insert_with(|| format!("correct or remove the {what}"));
         Self { verdict: Verdict::Finding, kind, fault }
     }
 
@@ -67,6 +71,7 @@ pub struct Machine {
     files: ProfileFiles,
     hidden: Vec<profiles::Hidden>,
     untrusted: Vec<Fault>,
+    definition_faults: Vec<Fault>,
     launchers: Launchers,
     rivals: Vec<rivals::Rival>,
     log: Vec<recent::Entry>,
@@ -92,6 +97,7 @@ impl Machine {
             cameras: job::for_each(&devices, |device| Camera::inspect(device, &files, &processes)),
             hidden: profiles::hidden(&Folder::list(profile_dirs), &files),
             untrusted: profiles::untrusted(&files),
+            definition_faults: Faults::shown(&vendor::installed::faults()),
             launchers: Launchers::inspect(&processes, !profile_dirs.is_empty()),
             rivals: rivals::search(),
             log: recent::entries(),
@@ -112,6 +118,8 @@ impl Machine {
     pub fn remarks(&self) -> Vec<Remark> {
         let mut remarks = self.launchers.judge(Needs::of(&self.files));
         remarks.extend(profiles::judge(self));
+        let of_definition = |fault: &Fault| Remark::finding("vendor", fault.clone());
+        remarks.extend(self.definition_faults.iter().map(of_definition));
         remarks.extend(self.cameras.iter().flat_map(|camera| camera.judge(&self.log)));
         if self.cameras.is_empty() {
             remarks.push(Remark::note("camera", Fault::new("no camera is attached")));

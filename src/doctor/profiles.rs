@@ -42,11 +42,7 @@ pub fn untrusted(files: &ProfileFiles) -> Vec<Fault> {
 }
 
 pub fn judge(machine: &Machine) -> Vec<Remark> {
-    let with_help = |fault: Fault| match fault.help {
-        Some(_) => fault,
-        None => fault.help("correct or remove the file; `v4l2-profile check` validates it"),
-    };
-    let broken = Faults::shown(&machine.files.faults().0).into_iter().map(with_help);
+    let broken = Faults::shown(&machine.files.faults().0).into_iter();
     let faults = broken.chain(machine.untrusted.iter().cloned());
     let mut remarks: Vec<_> = faults.map(|fault| Remark::finding("profile", fault)).collect();
     let hidden = machine.hidden.iter().filter(|hidden| machine.is_for_a_camera(&hidden.profile));

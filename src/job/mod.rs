@@ -14,7 +14,7 @@ use crate::device::{Access, Device, Identity, KernelDevice, Retrying};
 use crate::profile::{NO_PRESET, Profile, ProfileFiles, Reapply, Selection, Setting, winners};
 use crate::reconcile::{Options, Overrides, Report, Status, reconcile_around};
 
-/// The profiles that have a say about one device.
+/// The profiles that match one device.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CameraProfiles {
     pub selection: Selection,
@@ -95,7 +95,7 @@ pub struct Job<'a> {
     pub options: Options,
     /// In place of the remembered one, for the devices whose profiles have it.
     pub preset: Option<&'a str>,
-    /// Another program has the device, and its input and format are its own business.
+    /// Another program has the device, and controls its input and format.
     pub leave_video: bool,
     pub overrides: Option<&'a Overrides>,
     /// Values that the camera took before an edit, to stand in for ones that it does not take.

@@ -124,7 +124,7 @@ impl ProfileFiles {
             if bytes > limits::PROFILE_BYTES {
                 let (path, limit) = (path.display(), limits::PROFILE_BYTES >> 20);
                 let fault = format!(
-                    "the profiles pass the limit of {limit} MiB in all; {path} and later ones are not read"
+                    "the profiles exceed the limit of {limit} MiB in all; {path} and later ones are not read"
                 );
                 files.folder_faults.push(Fault::new(fault));
                 break;

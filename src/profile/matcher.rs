@@ -74,7 +74,7 @@ impl MatchKey {
         }
     }
 
-    /// One alternative as a pattern. A value that no device can have is surely a slip.
+    /// One alternative as a pattern. A value that no device can have is surely a typo.
     fn pattern(self, literal: &Literal) -> Result<String, Fault> {
         let text = match (self, literal) {
             (Self::Interface, number) if number.as_int().is_some() => {

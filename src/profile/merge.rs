@@ -1,4 +1,4 @@
-//! Lays the profiles of one device over each other.
+//! Merges the profiles of one device.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -20,7 +20,7 @@ impl Selection {
             .collect()
     }
 
-    /// The weakest first. A preset lies over the `[controls]` of all the files.
+    /// The weakest first. A preset overrides the `[controls]` of all the files.
     pub fn settings(&self, preset: Option<&str>) -> Vec<Setting> {
         let plain = self.profiles.iter().flat_map(|profile| &profile.settings);
         let preset =
@@ -28,7 +28,7 @@ impl Selection {
         plain.chain(preset).cloned().collect()
     }
 
-    /// What a service that reads these profiles mends, whoever changes it.
+    /// What a service that reads these profiles restores, whoever changes it.
     pub fn enforced(&self, preset: Option<&str>) -> Vec<Setting> {
         let is_enforced = |setting: &&Setting| setting.policy.reapply == Reapply::Always;
         winners(&self.settings(preset)).into_iter().filter(is_enforced).cloned().collect()

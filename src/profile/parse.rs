@@ -60,7 +60,7 @@ impl Profile {
     pub fn parse_leniently(source: &Arc<Source>) -> Result<Self, Faults> {
         let (document, syntax_faults) = syntax::parse(source);
         let mut reader = Reader { source, policy: Policy::default(), faults: Faults::default() };
-        // A newer file may be wrong in any way by our rules; only its version is worth telling.
+        // A newer file may be wrong in any way by our rules; only its version is worth reporting.
         reader.require_known_format(&document)?;
         syntax_faults.or(())?;
 
@@ -281,9 +281,10 @@ impl Reader<'_> {
     fn control_key(&mut self, pair: &Pair<'_>) -> Option<Key> {
         let fault = match Key::parse(pair.spelling) {
             Some(Key::Name(name)) if name == "reapply" || name == "missing" => {
-                Fault::new(format!("{name} is no control")).help("move it above the first [table]")
+                Fault::new(format!("{name} is not a control"))
+                    .help("move it above the first [table]")
             }
-            None => Fault::new("this is no control's name").help("use the control's id"),
+            None => Fault::new("this is not a control's name").help("use the control's id"),
             key => return key,
         };
         self.refuse(pair.span.clone(), fault)

@@ -1,4 +1,4 @@
-//! From text to TOML, with the slips that people make explained in their own terms.
+//! From text to TOML, with plain explanations of common mistakes.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ pub fn parse(source: &Arc<Source>) -> (DeTable<'_>, Faults) {
     let (text, limit) = (&source.text, limits::PROFILE_TOKENS);
     if text.len() > limit && toml_parser::Source::new(text).lex().nth(limit).is_some() {
         let path = source.path.display();
-        let fault = format!("{path} has more words and signs than the limit of {limit}");
+        let fault = format!("{path} has more TOML tokens than the limit of {limit}");
         return (DeTable::new(), Fault::new(fault).into());
     }
     let (table, mut errors) = DeTable::parse_recoverable(text);
@@ -34,7 +34,8 @@ pub fn parse(source: &Arc<Source>) -> (DeTable<'_>, Faults) {
 }
 
 pub fn not_utf8() -> Fault {
-    Fault::new("this text is not UTF-8, so its letters are in doubt").help("save the file as UTF-8")
+    Fault::new("this text is not UTF-8, so some characters may be wrong")
+        .help("save the file as UTF-8")
 }
 
 fn uncommented(line: &str) -> &str {

@@ -70,7 +70,7 @@ pub fn observe_after(
     Ok(observed)
 }
 
-/// No cache stands before the input and the format, and a mode that is not written must be known.
+/// The input and the format are never cached, and a mode that is not written must be known.
 fn is_read_first(control: &Control, desired: &Desired, options: Options) -> bool {
     options.read_first
         || control.id.class() == Id::VIDEO_CLASS

@@ -139,7 +139,7 @@ impl Item {
         let name = self.control.name();
         match &self.outcome {
             Outcome::Skipped(Skip::Inactive(why)) => {
-                Some(format!("{}, so it is passed over", why.message))
+                Some(format!("{}, so it is skipped", why.message))
             }
             Outcome::Sent => {
                 let misread = self.control.misread(self.after.as_ref()?);
@@ -223,8 +223,8 @@ impl Report {
     pub fn errors(&self) -> Vec<Fault> {
         let in_items = self.items.iter().filter_map(Item::error);
         let unrestored = self.unrestored.as_ref().filter(|left| !left.is_empty());
-        let rollback = unrestored
-            .map(|left| Fault::new(format!("the rollback did not hold: {}", listed(left))));
+        let rollback =
+            unrestored.map(|left| Fault::new(format!("the rollback failed: {}", listed(left))));
         self.faults
             .iter()
             .cloned()

@@ -118,7 +118,7 @@ pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
     let source: &Arc<Source> = &snapshot.source;
     if !snapshot.is_snapshot {
         let fault = Fault::new(format!(
-            "{} is no snapshot: it has no [captured] table",
+            "{} is not a snapshot: it has no [captured] table",
             source.path.display()
         ));
         return Err(fault

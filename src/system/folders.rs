@@ -18,7 +18,7 @@ pub const SYSTEM_PROFILES: [&str; 4] = [
 ];
 pub const ADMIN_PROFILES: &str = "/etc/v4l2-profile/profiles";
 pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
-/// Where root's unattended runs leave word for the users' services.
+/// Where root's unattended runs are recorded for the users' services.
 pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
 /// What root last wrote to controls that cannot be read.
 pub const SYSTEM_WRITTEN: &str = "/run/v4l2-profile/written";

@@ -26,7 +26,7 @@ pub fn write(severity: Severity, message: impl Display) {
     let is_sent = send(&format!("<{priority}>v4l2-profile[{process}]: {line}")).is_ok();
     // The copy is a convenience, and a read-only machine must work without it.
     let _ = super::recent::append(severity, line);
-    // A unit's standard error goes to the journal too, where the line would stand twice.
+    // A unit's standard error goes to the journal too, where the line would appear twice.
     if !is_sent || !is_stderr_the_journal() {
         let _ = writeln!(io::stderr(), "{line}");
     }

@@ -10,7 +10,7 @@ const MOST_LINKS: u8 = 40;
 
 /// Refuses `path` if anyone but root can change it, a folder above it, or a link on the way.
 pub fn require_root_only(path: &Path) -> Result<(), Fault> {
-    weak_spot(path, MOST_LINKS).map_or(Ok(()), |spot| {
+    writable_by_others(path, MOST_LINKS).map_or(Ok(()), |spot| {
         let (path, spot) = (path.display(), spot.display());
         Err(Fault::new(format!("root does not read {path}: another user can write to {spot}"))
             .help(format!("chown root: {spot} && chmod go-w {spot}")))
@@ -26,7 +26,7 @@ pub fn is_root_only(metadata: &Metadata) -> bool {
 }
 
 /// A missing file or a loop of links is left for the read to report.
-fn weak_spot(path: &Path, links_left: u8) -> Option<PathBuf> {
+fn writable_by_others(path: &Path, links_left: u8) -> Option<PathBuf> {
     let mut walked = PathBuf::new();
     let mut components = path.components();
     while let Some(component) = components.next() {
@@ -36,7 +36,7 @@ fn weak_spot(path: &Path, links_left: u8) -> Option<PathBuf> {
         }
         if let Ok(target) = fs::read_link(&walked) {
             let onward = walked.parent()?.join(target).join(components.as_path());
-            return weak_spot(&onward, links_left.checked_sub(1)?);
+            return writable_by_others(&onward, links_left.checked_sub(1)?);
         }
     }
     None

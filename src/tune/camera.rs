@@ -281,13 +281,17 @@ impl<'a, C: Commands> Session<'a, C> {
     }
 }
 
-/// Everything but the input, in the order of `show`.
+/// Everything but the input, in the order of `show`. A write-only control has its last value.
 pub fn take_controls(
     identity: &Identity,
     device: &mut impl Device,
 ) -> crate::device::Result<Snapshot> {
     let mut snapshot = Snapshot::take(identity, device)?;
     snapshot.readings.retain(|reading| reading.control.id != Id::INPUT);
+    for sent in &snapshot.last_written {
+        let same = snapshot.readings.iter_mut().filter(|it| it.control.id == sent.control.id);
+        same.for_each(|reading| reading.value.clone_from(&sent.value));
+    }
     snapshot.readings.sort_by_key(|reading| reading.control.id);
     Ok(snapshot)
 }

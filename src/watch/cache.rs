@@ -74,7 +74,7 @@ impl ProfileCache {
         }
         contents.files = files;
         drop(contents);
-        unattended::log_faults(&of_files, "its last good version, if any, stays in force");
+        unattended::log_faults(&of_files, "its last good version, if any, is still used");
         unattended::log_faults(&of_entries, unattended::REST_IS_USED);
         unattended::log_faults(&of_vendor, installed::OTHERS_ARE_USED);
     }

@@ -67,7 +67,8 @@ impl RunLog {
         };
         if is_news {
             run.notes.extend(
-                is_locked_out.then(|| "the values follow when that program has gone".into()),
+                is_locked_out
+                    .then(|| "the values will be written when that program has ended".into()),
             );
             unattended::log(&run, trigger);
             self.last_errors = errors;

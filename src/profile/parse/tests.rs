@@ -25,7 +25,7 @@ fn capitals_and_stray_spaces_change_nothing() {
 }
 
 #[test]
-fn each_slip_is_told_with_its_line_its_cause_and_its_fix() {
+fn each_mistake_is_reported_with_its_line_its_cause_and_its_fix() {
     for (text, expected) in [
         (
             "[controls]\nauto_exposure = Manual Mode",
@@ -95,7 +95,7 @@ fn one_control_under_two_spellings_is_refused() {
 }
 
 #[test]
-fn all_faults_are_told_at_once_in_the_order_of_the_file() {
+fn all_faults_are_reported_at_once_in_the_order_of_the_file() {
     let lines = |text| faults(text).iter().map(|fault| fault[7..8].to_owned()).collect::<Vec<_>>();
     assert_eq!(
         lines("reapply = 1\n[video]\nrate = 1\n[match]\nkind = 'tv'\n[presets.none]"),

@@ -92,7 +92,7 @@ fn decide(
         (Err(ValueError::Range(_)), Some(cause)) => {
             let (name, cause) = (control.name(), cause.name());
             let later = format!(
-                "{name} is outside its present range, and is judged once {cause} is written"
+                "{name} is outside its present range, and is checked once {cause} is written"
             );
             (None, Some(Fault::new(later)))
         }

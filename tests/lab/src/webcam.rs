@@ -81,7 +81,7 @@ impl Webcam {
         self.read("format").trim_end().to_owned()
     }
 
-    /// Drops every value to its default and tells no one, as a loss of power in suspend does.
+    /// Drops every value to its default without notice to the driver, as a loss of power in suspend does.
     #[track_caller]
     pub fn forget(&self) {
         or_panic(self.port.order(Order::Forget));

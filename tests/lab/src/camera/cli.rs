@@ -28,7 +28,7 @@ pub enum Verb {
         #[arg(default_value_t = 0)]
         port: u8,
     },
-    /// Drop every value to its default, telling no one
+    /// Drop every value to its default, without notice to the driver
     Forget {
         /// The camera's port
         #[arg(default_value_t = 0)]

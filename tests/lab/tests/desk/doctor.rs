@@ -84,6 +84,8 @@ fn each_way_for_a_profile_not_to_count_is_named() {
         .says("the nearest is HD Pro Webcam C920")
         .says("serial is \"A1B2C3D4\", not \"X9\"")
         .says("00-other.toml:3");
+    with_file("/etc/v4l2-profile/vendor/a.toml", "[[control]]\nname = 'a'", "vendor")
+        .says("a.toml:");
     let gain = &format!("{UVC}[controls]\ngain = 1");
     with_file(other, gain, "overridden").says("gain is 50, not 1");
     write("/usr/lib/v4l2-profile/profiles/00-other.toml", gain);

@@ -180,3 +180,25 @@ fn a_device_with_planes_and_every_type_of_control_is_shown() {
     assert_ends_cleanly(&terminal, 0);
     assert_eq!(held("0", "contrast"), "128");
 }
+
+#[test]
+fn a_write_only_vendor_control_is_saved_and_an_action_fires_once() {
+    let camera = fresh(Model::named("kiyo-pro"));
+    let terminal = tune("");
+    terminal.select("kiyo_pro_hdr");
+    terminal.press("End s");
+    terminal.await_text("as saved");
+    Said(sh(&format!("cat {ETC}/*"))).says("kiyo_pro_hdr = \"On\"");
+    assert_eq!(camera.values("command")[..3], [0xff, 0x02, 0x01]);
+    drop((terminal, camera));
+
+    let camera = fresh(Model::named("ptz-pro"));
+    let terminal = streaming_tune();
+    terminal.select("logitech_pantilt_preset");
+    terminal.press("Enter Enter");
+    let fired = || camera.log().iter().filter(|line| line.contains("SET_CUR preset")).count();
+    wait_until("the action", || fired() > 0);
+    terminal.press("Escape");
+    assert_ends_cleanly(&terminal, 0);
+    assert_eq!(fired(), 1);
+}

@@ -26,7 +26,7 @@ fn a_host_is_provisioned_kept_in_line_and_retired() {
         role::the_first_run_changes,
         package::the_units_are_enabled_and_no_example_is_active,
         role::the_second_run_changes_nothing_and_fetches_snapshots,
-        role::drift_is_found_and_mended,
+        role::drift_is_found_and_corrected,
         role::a_bad_profile_leaves_the_host_as_it_was,
         role::an_upgrade_drops_a_profile_and_keeps_a_saved_one,
         package::an_upgrade_leaves_disabled_units_disabled,

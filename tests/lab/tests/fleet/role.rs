@@ -85,7 +85,7 @@ pub fn the_second_run_changes_nothing_and_fetches_snapshots(guest: &Guest) {
     assert_eq!(fetched.trim_end(), guest.sh("v4l2-profile snapshot"));
 }
 
-pub fn drift_is_found_and_mended(guest: &Guest) {
+pub fn drift_is_found_and_corrected(guest: &Guest) {
     let variables = usual_variables();
     guest.sh("v4l2-ctl -c gain=7");
     let output = without_a_trace(guest, || play(guest, &variables, &["--check"], Recap::Changed));

@@ -24,7 +24,7 @@ pub const AT_POWER_UP: [i64; 8] = [250, 8, 0, 1, 4000, 1, 128, 0];
 pub const WHEN_MANUAL: [i64; 8] = [156, 1, 35, 0, 4600, 0, 10, 20];
 
 #[test]
-fn a_bad_or_blocked_profile_writes_nothing_and_tells_every_fault() {
+fn a_bad_or_blocked_profile_writes_nothing_and_reports_every_fault() {
     let camera = fresh(c920());
     profile(
         "contrast = 1\nbrightnes = 1\ngain = 300\npower_line_frequency = '55 Hz'\nauto_exposure = 2\nfocus_absolute = 5",
@@ -42,7 +42,7 @@ fn a_bad_or_blocked_profile_writes_nothing_and_tells_every_fault() {
     profile("gain = 1\nexposure_absolute = 156");
     run(1, "apply p.toml").says("p.toml:5:1").says("add  auto_exposure = \"Manual Mode\"");
     profile("auto_exposure = 'aperture priority mode'\nexposure_absolute = 156");
-    run(0, "apply p.toml").says("passed over");
+    run(0, "apply p.toml").says("is skipped");
     assert_eq!(camera.writes(), 0);
 }
 
@@ -80,7 +80,7 @@ fn three_controls_cost_three_reads_more_than_bare_ioctls() {
 }
 
 #[test]
-fn a_camera_that_forgot_behind_the_cache_is_mended() {
+fn a_camera_that_forgot_behind_the_cache_is_corrected() {
     let camera = fresh(c920());
     profile(MANUAL);
     run(0, "apply p.toml");
@@ -108,7 +108,7 @@ fn not_ready_is_retried_for_a_bounded_time() {
 }
 
 #[test]
-fn a_refused_write_is_rolled_back_unless_told_to_keep_going() {
+fn a_refused_write_is_rolled_back_except_with_keep_going() {
     let camera = fresh(c920().set("controls.focus.stalls", vec!["SET_CUR"]));
     profile(MANUAL);
     run(1, "apply p.toml")

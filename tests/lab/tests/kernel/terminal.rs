@@ -3,7 +3,7 @@
 use crate::support::*;
 
 #[test]
-fn show_is_coloured_unless_told_not_to_be_and_fits_the_width() {
+fn show_is_coloured_unless_disabled_and_fits_the_width() {
     let _camera = fresh(c920());
     write(&format!("{ETC}/a.toml"), &format!("{UVC}[controls]\ngain = 9"));
     let on_terminal = |columns: u16, variables: &str| {

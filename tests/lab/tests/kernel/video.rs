@@ -41,7 +41,7 @@ fn controls_are_judged_on_the_new_input_and_restore_returns_to_the_old() {
     run(2, "apply p.toml").says("384 to 639").says("rolled back");
     format().says("Video input : 0");
     video("input = 3", "brightness = 600");
-    run(0, "check p.toml --against s.toml").says("is judged once input is written");
+    run(0, "check p.toml --against s.toml").says("is checked once input is written");
     run(0, "apply p.toml");
     format().says("Video input : 3");
     assert_eq!(held("0", "brightness"), "600");

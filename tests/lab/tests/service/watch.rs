@@ -98,7 +98,7 @@ fn edits_are_picked_up_and_a_bad_one_leaves_the_last_good_version_in_force() {
 
 /// On a resume, the kernel moves the wall clock and the boot-time clock, and not the monotonic one.
 #[test]
-fn a_resume_is_told_from_a_setting_of_the_clock() {
+fn a_resume_is_distinguished_from_a_setting_of_the_clock() {
     let camera = fresh(forgetful());
     install("on-plug", 50);
     let preload = concat!("env SLEPT=slept LD_PRELOAD=", env!("OUT_DIR"), "/slept.so");

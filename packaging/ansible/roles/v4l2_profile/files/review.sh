@@ -34,7 +34,7 @@ json_list() {
     printf '[%s]' "$(sed 's/.*/"&"/' "$1" | paste -sd,)"
 }
 
-# The profiles are judged by the program that will read them, which may not be installed yet.
+# The profiles are checked by the program that will read them, which may not be installed yet.
 choose_program() {
     program=/usr/bin/v4l2-profile
     installed=$(dpkg-query -Wf '${db:Status-Status} ${Version}' v4l2-profile 2>/dev/null |

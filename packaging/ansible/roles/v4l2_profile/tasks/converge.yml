@@ -1,5 +1,5 @@
 ---
-# The very file that judged the profiles. The apt module would need python3-apt on each host.
+# The same file that checked the profiles. The apt module would need python3-apt on each host.
 - name: Install the package
   ansible.builtin.raw: >-
     env DEBIAN_FRONTEND=noninteractive apt-get --quiet --yes --allow-downgrades --no-remove

@@ -17,7 +17,7 @@
     - name: Find what differs
       ansible.builtin.import_tasks: review.yml
 
-    - name: Mend what differs
+    - name: Correct what differs
       ansible.builtin.import_tasks: converge.yml
       when: not ansible_check_mode
 
