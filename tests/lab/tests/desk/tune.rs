@@ -196,7 +196,7 @@ fn a_write_only_vendor_control_is_saved_and_an_action_fires_once() {
     let terminal = streaming_tune();
     terminal.select("logitech_pantilt_preset");
     terminal.press("Enter Enter");
-    let fired = || camera.log().iter().filter(|line| line.contains("SET_CUR preset")).count();
+    let fired = || camera.log().iter().filter(|line| line.contains("SET_CUR go_to")).count();
     wait_until("the action", || fired() > 0);
     terminal.press("Escape");
     assert_ends_cleanly(&terminal, 0);
