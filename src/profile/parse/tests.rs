@@ -55,7 +55,7 @@ fn each_mistake_is_reported_with_its_line_its_cause_and_its_fix() {
         ("[controls]\ngain = 1\ngain = 2", "3: this is given twice (keep one of the two)"),
         (
             "[controls]\nreapply = 'always'",
-            "2: reapply is no control (move it above the first [table])",
+            "2: reapply is not a control (move it above the first [table])",
         ),
         ("[controls]\ngain = 9223372036854775808", "2: this number does not fit in 64 bits"),
         ("[control]", "1: unknown table or key \"control\" (did you mean controls?)"),
