@@ -34,6 +34,11 @@ pub fn plug_id(device: &Identity) -> Option<u64> {
     Some(std::fs::metadata(folder).ok()?.ino())
 }
 
+/// Whether udev has events left to process.
+pub fn is_udev_busy() -> bool {
+    Path::new("/run/udev/queue").exists()
+}
+
 /// Changes when any node comes or goes, and costs no more than a listing.
 pub fn plug_ids() -> BTreeSet<u64> {
     let nodes =

@@ -42,6 +42,9 @@ use crate::text::Fault;
 const EDIT_SETTLES: Duration = Duration::from_millis(100);
 /// Between looks for new cameras, where udev's events may not arrive.
 const RESCAN: Duration = Duration::from_secs(1);
+/// At boot: the longest wait for udev to report the cameras, and the time between looks at its queue.
+const COLDPLUG: Duration = Duration::from_secs(10);
+const COLDPLUG_STEP: Duration = Duration::from_millis(100);
 /// For runs under way to finish after a signal.
 const GRACE: Duration = Duration::from_secs(4);
 
@@ -75,6 +78,8 @@ struct Service {
     reload_at: Option<Instant>,
     /// While polling: when to look for cameras next, and the plug ids that were there last.
     rescan: Option<(Instant, BTreeSet<u64>)>,
+    /// At boot: the end of the wait for udev.
+    coldplug_ends: Option<Instant>,
 }
 
 impl Service {
@@ -93,15 +98,29 @@ impl Service {
             workers: BTreeMap::new(),
             reload_at: None,
             rescan: is_polling.then(|| (Instant::now() + RESCAN, discover::plug_ids())),
+            coldplug_ends: None,
         };
         service.reload();
         let is_boot = service::is_started_by_boot();
-        for camera in discover::attached().map_err(|fault| fault.message)? {
-            let is_served =
-                is_boot && stamp::is_plug_served(&camera, &service.cache.wanted(&camera));
-            service.adopt(camera, if is_served { Trigger::Plug } else { Trigger::ServiceStart });
-        }
+        service.coldplug_ends =
+            (is_boot && discover::is_udev_busy()).then(|| Instant::now() + COLDPLUG);
+        service.adopt_attached(is_boot).map_err(|fault| fault.message)?;
         Ok(service)
+    }
+
+    /// At boot the udev rule writes first, so a camera that it has yet to serve waits for its event.
+    fn adopt_attached(&mut self, is_boot: bool) -> Result<(), Fault> {
+        for camera in discover::attached()? {
+            if self.workers.contains_key(&camera.node) {
+                continue;
+            }
+            if is_boot && stamp::is_plug_served(&camera, &self.cache.wanted(&camera)) {
+                self.adopt(camera, Trigger::Plug);
+            } else if self.coldplug_ends.is_none() {
+                self.adopt(camera, Trigger::ServiceStart);
+            }
+        }
+        Ok(())
     }
 
     fn run(&mut self) -> Result<(), Failure> {
@@ -112,8 +131,9 @@ impl Service {
                 self.files.as_fd(),
                 self.sleep.as_fd(),
             ];
-            let until =
-                self.reload_at.into_iter().chain(self.rescan.as_ref().map(|(at, _)| *at)).min();
+            let rescan_at = self.rescan.as_ref().map(|(at, _)| *at);
+            let coldplug_at = self.coldplug_ends.map(|_| Instant::now() + COLDPLUG_STEP);
+            let until = [self.reload_at, rescan_at, coldplug_at].into_iter().flatten().min();
             let [is_signalled, has_devices, has_files, has_clock] =
                 wait_for(sources.map(Some), until)?;
             if is_signalled {
@@ -135,6 +155,11 @@ impl Service {
             }
             if let Some((_, known)) = self.rescan.take_if(|(at, _)| *at <= Instant::now()) {
                 self.rescan(&known);
+            }
+            let is_over = |end: &mut Instant| *end <= Instant::now() || !discover::is_udev_busy();
+            if self.coldplug_ends.take_if(is_over).is_some() {
+                self.handle_udev();
+                self.adopt_attached(true).map_err(|fault| fault.message)?;
             }
         }
     }
