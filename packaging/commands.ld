@@ -15,5 +15,7 @@ SECTIONS {
         *(.text.*3cli4save* .text.*3cli4runs* .text.*3cli4json* .text.*3cli4show* .text.*3cli5*)
         *(.text.*3cli3set* .text.*3cli6* .text.*3cli7restore* .text.*3cli8* .text.*3cli4tune*)
         *(.text.*annotate_snippets* .text.*serde_json* .text.*toml_edit*)
+        /* Only a list of more than 20 items is sorted with these. */
+        *(.text.*slice4sort6stable* .text.*sort6shared5pivot* .text.*smallsort*_stable*)
     }
 } INSERT AFTER .text;

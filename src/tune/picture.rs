@@ -120,9 +120,14 @@ fn scale(frame: &RgbImage, width: u32, height: u32) -> RgbImage {
     if frame.width() >= 2 * width && frame.height() >= 2 * height {
         return imageops::thumbnail(frame, width, height);
     }
-    RgbImage::from_fn(width, height, |x, y| {
-        frame[(x * frame.width() / width, y * frame.height() / height)]
-    })
+    let columns: Vec<_> = (0..width).map(|x| (x * frame.width() / width) as usize).collect();
+    let (pixels, _) = frame.as_chunks::<3>();
+    let mut scaled = RgbImage::new(width, height);
+    for (y, row) in (0..).zip(scaled.as_chunks_mut().0.chunks_mut(width as usize)) {
+        let source = &pixels[(y * frame.height() / height * frame.width()) as usize..];
+        row.iter_mut().zip(&columns).for_each(|(pixel, &x)| *pixel = source[x]);
+    }
+    scaled
 }
 
 /// ratatui-image would dither to 256 colours, which takes several times the time and the bytes.
@@ -182,4 +187,16 @@ pub fn measure_drawing(fourcc: u32, frame: &[u8]) -> Option<Vec<(&'static str, D
         ("sixel", graphics(ProtocolType::Sixel)),
     ];
     encoders.into_iter().map(median).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn scaling_takes_the_nearest_pixel() {
+        let frame = RgbImage::from_fn(3, 2, |x, y| [x as u8, y as u8, 7].into());
+        let scaled = scale(&frame, 2, 4);
+        assert_eq!([(0, 1), (1, 2)].map(|at| scaled[at].0), [[0, 0, 7], [1, 1, 7]]);
+    }
 }
