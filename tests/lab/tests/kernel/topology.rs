@@ -20,8 +20,8 @@ fn every_kind_of_camera_goes_through_the_main_story_with_no_device_named() {
         quietly("snapshot -o s.toml");
         camera.unplug();
         let camera = Model::named(name).plug(0);
-        assert_eq!(camera.value(brightness), 33, "{name}");
-        let log = rule.await_log("plug: wrote");
+        let log = rule.await_log("plug: ");
+        assert_eq!(camera.value(brightness), 33, "{name}: {}", log.0);
         assert_eq!(log.omits("failed").0.matches("plug:").count(), 1, "{}", log.0);
         quietly("diff");
         quietly("reset");
