@@ -159,8 +159,9 @@ pub struct Rule;
 impl Rule {
     pub fn install() -> Self {
         sh(&format!(
-            "cp {PROJECT}/udev-rules/90-v4l2-profile.rules /etc/udev/rules.d/ && udevadm control --reload && : >/run/syslog"
+            "cp {PROJECT}/udev-rules/90-v4l2-profile.rules /etc/udev/rules.d/ && : >/run/syslog"
         ));
+        reload_rules();
         Self
     }
 
@@ -173,8 +174,18 @@ impl Rule {
 
 impl Drop for Rule {
     fn drop(&mut self) {
-        sh("rm /etc/udev/rules.d/90-v4l2-profile.rules && udevadm control --reload");
+        sh("rm /etc/udev/rules.d/90-v4l2-profile.rules");
+        reload_rules();
     }
+}
+
+/// udev now and then keeps its old rules after a reload, so a rule with a new token proves one.
+fn reload_rules() {
+    const SCRIPT: &str = r#"token=$(date +%s%N)
+        echo "KERNEL==\"null\", ENV{LAB_RELOAD}=\"$token\"" >/etc/udev/rules.d/99-lab-reload.rules
+        udevadm control --reload && udevadm trigger --settle /dev/null
+        udevadm info /dev/null | grep "$token" || :"#;
+    wait_until("udev to load its rules", || !sh(SCRIPT).is_empty());
 }
 
 /// The nodes that a process has open, and how often its threads have been woken.
