@@ -46,8 +46,8 @@ impl Process {
     }
 
     pub fn is_service(&self) -> bool {
-        let is_ours = self.name.starts_with(PROGRAM_NAME) || runs_this_build(&self.file("exe"));
-        self.arguments.iter().skip(1).any(|argument| argument == "watch") && is_ours
+        self.arguments.iter().skip(1).any(|argument| argument == "watch")
+            && (self.name.starts_with(PROGRAM_NAME) || runs_this_build(&self.file("exe")))
     }
 
     /// Whether it has one of the device nodes with these numbers open.

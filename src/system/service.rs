@@ -28,9 +28,12 @@ pub fn is_rule_installed() -> bool {
 }
 
 pub fn is_system_unit_active() -> bool {
-    let mut systemctl = Command::new("systemctl");
-    systemctl.args(["is-active", UNIT]).stdin(Stdio::null());
-    is_systemd_running() && systemctl.output().is_ok_and(|ending| ending.status.success())
+    is_systemd_running() && systemctl_succeeds(&["is-active", UNIT])
+}
+
+fn systemctl_succeeds(arguments: &[&str]) -> bool {
+    let ending = Command::new("systemctl").args(arguments).stdin(Stdio::null()).output();
+    ending.is_ok_and(|ending| ending.status.success())
 }
 
 fn presence_file() -> Option<PathBuf> {
@@ -63,9 +66,7 @@ pub fn is_running() -> bool {
 
 /// Starts this user's service, now and at each login. False where systemd cannot.
 pub fn enable_for_user() -> bool {
-    let mut systemctl = Command::new("systemctl");
-    systemctl.args(["--user", "enable", "--now", UNIT]).stdin(Stdio::null());
-    has_user_unit() && systemctl.output().is_ok_and(|ending| ending.status.success())
+    has_user_unit() && systemctl_succeeds(&["--user", "enable", "--now", UNIT])
 }
 
 fn has_user_unit() -> bool {
