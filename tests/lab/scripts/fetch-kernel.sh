@@ -1,26 +1,25 @@
 #!/bin/sh
-# Fills the current, empty folder with a Debian kernel made ready for the lab:
+# Fills the current folder with a Debian kernel made ready for the lab:
 #   vmlinux    unpacked, because decompression is slow under emulation
 #   modules/   the guest's /lib/modules
 #   early/     the modules that mount the host's folders, in load order
 #   busybox    a static one, for the initramfs
-# The lab runs it after scripts/private-apt.sh, with the arguments 6.1|6.12|newest and amd64|arm64.
+# The lab runs it after scripts/private-apt.sh, with an apt in work/apt. The arguments are amd64|arm64,
+# the release, and its packages. If its headers are among them, three more drivers are built.
 set -eu
 PATH=$PATH:/usr/sbin:/sbin
-series=$1 arch=$2
+arch=$1 release=$2
+shift 2
 early='virtio_pci 9pnet_virtio 9p overlay'
 drivers='vhci-hcd uvcvideo vivid'
 work=$PWD/work
+headers=$work/usr/src/linux-headers-$release
+export APT_CONFIG="$work/apt/apt.conf"
 
 tools=
 [ "$arch" = amd64 ] || tools=aarch64-linux-gnu-
 
-say() { echo "lab: Linux $series for $arch: $*" >&2; }
-
-# Prints the dependencies of package $1 that match the pattern $2.
-dependencies() {
-    LC_ALL=C apt-cache depends "$1" | sed -n "s/^ *Depends: \($2\)\$/\1/p"
-}
+say() { echo "lab: Linux $release: $*" >&2; }
 
 # Prints the files of the named modules and of all that they need, in load order.
 module_files() {
@@ -44,47 +43,42 @@ decompress_x86_image() {
     xz -dc "$work/payload" >vmlinux 2>/dev/null || zstd -dc "$work/payload" >vmlinux
 }
 
-build_vimc() {
-    say 'fetching the source and headers for vimc'
-    headers=linux-headers-$release
-    # shellcheck disable=SC2046 # one word a package
-    unpack "$work" "linux-source-$series" "$headers" $(dependencies "$headers" 'linux-.*-common\|linux-kbuild-.*')
-    say 'building vimc'
-    folder=linux-source-$series/drivers/media/test-drivers/vimc
-    xz -dc -T0 "$work/usr/src/linux-source-$series.tar.xz" | tar -x -C "$work" --occurrence "$folder"
+build_drivers() {
+    say 'fetching v4l2loopback'
+    # Debian 12's is too old for Linux 6.12, which is Debian 13's own kernel.
+    (
+        unset APT_CONFIG
+        private_apt "$work/apt-trixie" trixie "$arch"
+        unpack "$work" v4l2loopback-dkms
+    )
+    say 'building vimc, vim2m and v4l2loopback'
+    mkdir "$work/drivers"
+    source=$(basename "$work"/usr/src/linux-source-*.tar.xz .tar.xz)
+    media=$source/drivers/media
+    xz -dc -T0 "$work/usr/src/$source.tar.xz" |
+        tar -x -C "$work/drivers" --strip-components=4 \
+            "$media/test-drivers/vimc" "$media/test-drivers/vim2m.c" "$media/v4l2-core/v4l2-mem2mem.c"
+    cp "$work"/usr/src/v4l2loopback-*/*.[ch] "$work/drivers"
+    echo 'obj-m := vimc/ v4l2-mem2mem.o vim2m.o v4l2loopback.o' >"$work/drivers/Kbuild"
     # The headers expect to be installed under /usr/src.
-    sed -i "s| /usr/src/| $work/usr/src/|" "$work/usr/src/$headers/Makefile"
+    sed -i "s| /usr/src/| $work/usr/src/|" "$headers/Makefile"
     # The flags of a make that started the lab are not for this one.
-    MAKEFLAGS='' make -s -j"$(nproc)" -C "$work/usr/src/$headers" M="$work/$folder" \
+    MAKEFLAGS='' make -s -j"$(nproc)" -C "$headers" M="$work/drivers" \
         CONFIG_VIDEO_VIMC=m CONFIG_DEBUG_INFO_BTF_MODULES= modules >&2
-    strip --strip-debug -o "$work/lib/modules/$release/kernel/vimc.ko" "$work/$folder/vimc.ko"
+    for module in vimc/vimc v4l2-mem2mem vim2m v4l2loopback; do
+        strip --strip-debug -o "$work/lib/modules/$release/kernel/${module#*/}.ko" "$work/drivers/$module.ko"
+        drivers="$drivers ${module#*/}"
+    done
 }
 
-say "reading Debian's package lists"
-mkdir "$work"
-suite=bookworm
-[ "$series" != newest ] || suite=stable
-private_apt "$work/apt" "$suite" "$arch"
-
 say 'fetching the kernel'
-case $series in
-6.12) package=$(dependencies "linux-image-$series-$arch" 'linux-image-.*') ;;
-*) package=$(dependencies "linux-image-$arch" 'linux-image-.*') ;;
-esac
-release=${package#linux-image-}
-# Newer kernels come in several packages.
-# shellcheck disable=SC2046 # one word a package
-unpack "$work" busybox-static "$package" $(dependencies "$package" "linux-.*-$release")
+unpack "$work" busybox-static "$@"
 cp "$work/bin/busybox" .
-
-if [ "$series $arch" = '6.12 amd64' ]; then
-    build_vimc
-    drivers="$drivers vimc"
-fi
+[ ! -d "$headers" ] || build_drivers
 
 say 'unpacking the kernel and its modules'
 image=$work/boot/vmlinuz-$release
-[ -f "$image" ] || image=$work/lib/modules/$release/vmlinuz
+[ -f "$image" ] || image=$(echo "$work/lib/modules/$release"/vmlinuz*)
 if [ "$arch" = amd64 ]; then decompress_x86_image; else zcat -f "$image" >vmlinux; fi
 
 depmod -b "$work" "$release"

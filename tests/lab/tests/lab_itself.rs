@@ -163,13 +163,29 @@ fn vivid_loads_and_unloads() {
 }
 
 #[test]
-fn vimc_gives_sub_devices_on_the_newer_kernel_only() {
-    if sh("uname -r").starts_with("6.1.") {
-        sh("! modprobe vimc");
-    } else {
-        let _vimc = Module::load("vimc", &[]);
-        assert!(sh("v4l2-ctl -d /dev/v4l-subdev0 --list-ctrls").contains("test_pattern"));
+fn the_drivers_that_the_lab_builds_load_and_unload() {
+    for (module, node, control) in [
+        ("vimc", "v4l-subdev0", "test_pattern"),
+        ("vim2m", "video0", "horizontal_flip"),
+        ("v4l2loopback", "video0", "keep_format"),
+    ] {
+        let _module = Module::load(module, &[]);
+        assert!(sh(&format!("v4l2-ctl -d /dev/{node} --list-ctrls")).contains(control));
     }
+}
+
+#[test]
+fn a_control_can_drop_writes_outside_a_stream() {
+    let camera = Model::named("c922").set("controls.gain.needs_stream", true).plug(0);
+    let gain_after = |write| {
+        ctl(&camera, write);
+        camera.value("gain")
+    };
+    assert_eq!(gain_after("-c gain=1"), 0);
+    let stream = camera.stream();
+    assert_eq!(gain_after("-c gain=2"), 2);
+    drop(stream);
+    assert_eq!(gain_after("-c gain=3"), 2);
 }
 
 #[test]

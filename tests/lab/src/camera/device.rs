@@ -16,7 +16,10 @@ use super::uvc::{Reply, Request, Stall};
 use super::video::{Mode, formats};
 
 const REQUEST_TYPE: u8 = 0x60;
+const CLEAR_FEATURE: u8 = 1;
 const GET_DESCRIPTOR: u8 = 6;
+const TO_ENDPOINT: u8 = 2;
+const ENDPOINT_NUMBER: u8 = 0x0f;
 const COMMIT: u8 = 2;
 const REQUEST_ERROR_CODE: u8 = 2;
 
@@ -31,6 +34,7 @@ pub enum Response {
 struct Stream {
     probed: Mode,
     committed: Mode,
+    is_running: bool,
 }
 
 pub struct Device {
@@ -55,7 +59,7 @@ impl Device {
         let controls = topology::controls(&spec, &functions)?;
         let streams = functions.iter().flat_map(|function| &function.streams).map(|stream| {
             let mode = Mode::first(formats(*stream));
-            (stream.interface, Stream { probed: mode, committed: mode })
+            (stream.interface, Stream { probed: mode, committed: mode, is_running: false })
         });
 
         fs::write(port.file("log"), "")?;
@@ -115,6 +119,12 @@ impl Device {
 
     pub fn transfer(&mut self, setup: [u8; 8], data: &[u8]) -> Result<Response> {
         let [kind, code, index, selector, interface, unit, ..] = setup;
+        // A bulk stream ends when the driver clears the halt of its endpoint.
+        if (kind, code) == (TO_ENDPOINT, CLEAR_FEATURE)
+            && let Some(stream) = self.streams.get_mut(&(interface & ENDPOINT_NUMBER))
+        {
+            stream.is_running = false;
+        }
         if kind & REQUEST_TYPE == 0 {
             return Ok(Response::Answer(match code {
                 GET_DESCRIPTOR => self.descriptors.get(selector, index),
@@ -159,7 +169,7 @@ impl Device {
         };
         stream.probed = mode;
         if selector == COMMIT {
-            stream.committed = mode;
+            (stream.committed, stream.is_running) = (mode, true);
             (self.stream_start, self.is_reset_due) = (Some(Instant::now()), true);
             // The log comes last: a test that waits for its line must find the rest done.
             self.reset_if_due()?;
@@ -208,7 +218,9 @@ impl Device {
             self.spec.busy_writes -= 1;
             return Err(Stall::NOT_READY);
         }
-        if self.is_stream_younger_than(self.spec.stream_ignores_writes_ms) {
+        let lacks_stream = self.controls[control].spec.needs_stream
+            && !self.streams.values().any(|stream| stream.is_running);
+        if lacks_stream || self.is_stream_younger_than(self.spec.stream_ignores_writes_ms) {
             return Ok(Vec::new());
         }
         if let Some((mode, manual)) = &self.controls[control].spec.gated_by

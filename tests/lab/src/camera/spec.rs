@@ -63,6 +63,7 @@ pub struct ControlSpec {
     pub write_resets: Vec<String>,
     pub moves_ms: u64,
     pub needs_change: bool,
+    pub needs_stream: bool,
     pub gated_by: Option<(String, Vec<i64>)>,
     pub reads: Option<Fields>,
     pub tags: Vec<Vec<u8>>,

@@ -37,7 +37,9 @@ impl Arch {
     pub fn root(self) -> Result<PathBuf> {
         match self {
             Self::Amd64 => Ok("/".into()),
-            _ => cache::folder(&format!("root-{}", self.name()), FETCH_ROOT, &[self.name()]),
+            _ => cache::folder(&format!("root-{}", self.name()), |folder| {
+                cache::run_script(folder, FETCH_ROOT, &[self.name()]).map(drop)
+            }),
         }
     }
 

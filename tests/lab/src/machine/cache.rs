@@ -3,17 +3,17 @@
 use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
 const PRIVATE_APT: &str = include_str!("../../../../scripts/private-apt.sh");
 /// Raise this when a script makes something else, so that old caches are not used.
-const LAYOUT: u32 = 2;
+const LAYOUT: u32 = 3;
 
-/// Finds `name` in the cache, or has the shell `script` fill a new folder for it.
-pub fn folder(name: &str, script: &str, arguments: &[&str]) -> Result<PathBuf> {
+/// Finds `name` in the cache, or has `fill` fill a new folder for it.
+pub fn folder(name: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
     let cache = location()?;
     let folder = cache.join(format!("{name}-v{LAYOUT}"));
     if folder.exists() {
@@ -31,19 +31,26 @@ pub fn folder(name: &str, script: &str, arguments: &[&str]) -> Result<PathBuf> {
             fs::remove_dir_all(&partial)?;
         }
         fs::create_dir(&partial)?;
-        let status = Command::new("sh")
-            .args(["-c", &format!("{PRIVATE_APT}{script}"), name])
-            .args(arguments)
-            .current_dir(&partial)
-            .stdin(Stdio::null())
-            .status()?;
-        ensure!(
-            status.success(),
-            "cannot fetch {name}; it needs the network and `scripts/install-deps lab`"
-        );
+        fill(&partial).with_context(|| format!("cannot prepare {name}"))?;
         fs::rename(&partial, &folder)?;
     }
     Ok(folder)
+}
+
+/// Runs shell text in `folder`, with the functions of `scripts/private-apt.sh`, and returns its output.
+pub fn run_script(folder: &Path, script: &str, arguments: &[&str]) -> Result<String> {
+    let output = Command::new("sh")
+        .args(["-ec", &format!("{PRIVATE_APT}{script}"), "lab"])
+        .args(arguments)
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .stderr(Stdio::inherit())
+        .output()?;
+    ensure!(
+        output.status.success(),
+        "the cause is above; if a program is missing, run `scripts/install-deps lab`"
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// The PATH, with the programs that `scripts/install-deps` could not install but only unpack.

@@ -5,6 +5,7 @@ mod cache;
 mod job;
 mod kernel;
 mod qemu;
+mod release;
 mod shares;
 
 use std::path::PathBuf;
