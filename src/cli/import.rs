@@ -12,7 +12,9 @@ use crate::control::names;
 use crate::device::discover;
 use crate::import::{HOW_TO_MATCH, Imported, import};
 use crate::profile::Matcher;
-use crate::text::{Fault, Source, cause, count, replace_file, shortened};
+use crate::text::{
+    Fault, Source, cause, count, create_file, is_stdout, is_stream, replace_file, shortened,
+};
 
 pub fn run(args: &Import) -> CommandResult {
     let mut import = import(&Source::read(&args.file)?)?;
@@ -28,27 +30,48 @@ pub fn run(args: &Import) -> CommandResult {
     }
     import.overlaps().into_iter().for_each(|overlap| output.warn(overlap));
 
-    let total = import.profiles.len();
+    let (total, destination) = (import.profiles.len(), Destination::of(args));
+    let mut files = Vec::new();
     for ((profile, text), number) in import.profiles.iter().zip(import.texts()).zip(1..) {
         let which = if total > 1 { format!("profile {number}") } else { "the profile".into() };
         output.warnings(lacking_match(profile, &which).as_slice());
-        let path = destination(args, (total > 1).then_some(number))?;
-        if let Some(path) = &path {
-            replace_file(path, text.as_bytes())?;
-            let settings = count(profile.settings, "setting");
-            output.line(styled(PLAIN, format_args!("imported {settings} to {}", path.display())));
-        } else if total > 1 {
-            let gap = if number > 1 { "\n" } else { "" };
-            output.line(format_args!(
-                "{gap}# ===== Profile {number} of {total} =====\n{}",
-                text.trim_end()
-            ));
-        } else {
-            output.text(&text);
-        }
+        let suffix = if total > 1 { format!("-{number}") } else { String::new() };
+        let mut verb = "imported";
+        let path = match destination {
+            Destination::Stdout => {
+                output.text(headed(&text, number, total));
+                None
+            }
+            Destination::Stream(path) => {
+                replace_file(path, headed(&text, number, total).as_bytes())?;
+                Some(path.to_owned())
+            }
+            Destination::File(path) => {
+                let path = with_suffix(path, &suffix);
+                replace_file(&path, text.as_bytes())?;
+                Some(path)
+            }
+            Destination::Folder(folder) => {
+                let wanted = with_suffix(&folder.join(file_name(&args.file)), &suffix);
+                let (path, is_new) = add_to_folder(folder, &wanted, &text, &files)?;
+                if !is_new {
+                    verb = "already imported";
+                } else if path != wanted {
+                    let (wanted, path) = (wanted.display(), path.display());
+                    let fault = Fault::new(format!("{wanted} exists, so {which} is in {path}"));
+                    output.warn(fault.help("to replace a file, give its name to -o"));
+                }
+                Some(path)
+            }
+        };
         output.devices.push(described(profile, &text, path.as_deref()));
+        if let Some(path) = path {
+            let settings = count(profile.settings, "setting");
+            output.line(styled(PLAIN, format_args!("{verb} {settings} to {}", path.display())));
+            files.push(path);
+        }
     }
-    if total > 1 && destination(args, None)?.is_none() {
+    if total > 1 && matches!(destination, Destination::Stdout | Destination::Stream(_)) {
         let fault = Fault::new(format!("these are {total} profiles, and each needs its own file"));
         output.warn(fault.help("-o FOLDER/ writes them"));
     }
@@ -65,24 +88,81 @@ fn lacking_match(profile: &Imported, which: &str) -> Option<Fault> {
     profile.target.matcher.is_none().then_some(fault)
 }
 
-/// The file for a profile, which has a `number` if it is one of several; none for standard output.
-fn destination(args: &Import, number: Option<usize>) -> Result<Option<PathBuf>, Fault> {
-    let Some(output) = args.output.as_ref().filter(|path| path.as_os_str() != "-") else {
-        return Ok(None);
-    };
-    let number = number.map(|number| format!("-{number}")).unwrap_or_default();
-    if output.is_dir() || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
-        fs::create_dir_all(output).map_err(|error| {
-            Fault::new(format!("cannot create {}: {}", output.display(), cause(&error)))
-        })?;
-        let stem = names::normalize(&args.file.file_stem().unwrap_or_default().to_string_lossy());
-        let stem = if stem.is_empty() { "imported".into() } else { stem.replace('_', "-") };
-        return Ok(Some(output.join(format!("{stem}{number}.toml"))));
+/// What `-o` names.
+#[derive(Clone, Copy)]
+enum Destination<'a> {
+    Stdout,
+    Stream(&'a Path),
+    File(&'a Path),
+    Folder(&'a Path),
+}
+
+impl<'a> Destination<'a> {
+    fn of(args: &'a Import) -> Self {
+        match args.output.as_deref().filter(|path| !is_stdout(path)) {
+            None => Self::Stdout,
+            Some(path) if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
+                Self::Folder(path)
+            }
+            Some(path) if is_stream(path) => Self::Stream(path),
+            Some(path) => Self::File(path),
+        }
     }
-    let mut name = output.file_stem().unwrap_or_default().to_owned();
-    name.push(number);
-    let path = output.with_file_name(name);
-    Ok(Some(path.with_added_extension(output.extension().unwrap_or_default())))
+}
+
+/// A profile under a line that parts it from the others, if there are any.
+fn headed(text: &str, number: usize, total: usize) -> String {
+    let gap = if number > 1 { "\n" } else { "" };
+    match total {
+        1 => text.into(),
+        _ => format!("{gap}# ===== Profile {number} of {total} =====\n{text}"),
+    }
+}
+
+fn file_name(source: &Path) -> String {
+    let stem = names::normalize(&source.file_stem().unwrap_or_default().to_string_lossy());
+    format!("{}.toml", if stem.is_empty() { "imported".into() } else { stem.replace('_', "-") })
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(suffix);
+    path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
+}
+
+/// The file in `folder` that holds `text`, and whether it had to be made. It replaces none, and is
+/// none of `own`, which hold the other profiles of this import.
+fn add_to_folder(
+    folder: &Path,
+    wanted: &Path,
+    text: &str,
+    own: &[PathBuf],
+) -> Result<(PathBuf, bool), Fault> {
+    fs::create_dir_all(folder).map_err(|error| {
+        Fault::new(format!("cannot create {}: {}", folder.display(), cause(&error)))
+    })?;
+    let is_copy = |path: &PathBuf| {
+        path.extension() == wanted.extension()
+            && !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+            && !own.contains(path)
+            && path.metadata().is_ok_and(|it| it.is_file() && it.len() == text.len() as u64)
+            && fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes())
+    };
+    let present = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    if let Some(copy) = present.filter(is_copy).min() {
+        return Ok((copy, false));
+    }
+    let (mut path, mut number) = (wanted.to_owned(), 1);
+    loop {
+        let is_new = path.symlink_metadata().is_err() && create_file(&path, text.as_bytes())?;
+        // Another import of the same file may just have made it.
+        if is_new || is_copy(&path) {
+            return Ok((path, is_new));
+        }
+        number += 1;
+        // `_` sorts after `.`, so the newer file is the later layer.
+        path = with_suffix(wanted, &format!("_{number}"));
+    }
 }
 
 fn described(profile: &Imported, text: &str, path: Option<&Path>) -> Value {

@@ -7,7 +7,7 @@ mod source;
 
 pub use escape::{printable, quoted, shortened, toml_key};
 pub use fault::{Fault, Faults, Place};
-pub use replace::{install_file, replace_file};
+pub use replace::{create_file, install_file, is_stdout, is_stream, replace_file};
 pub use source::Source;
 
 /// The candidate that `word` most likely misspells.
