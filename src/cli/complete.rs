@@ -59,9 +59,8 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
 fn settings(device: &DeviceArg, current: &str) -> Option<Vec<String>> {
     let at_once = Access::Unattended(Duration::ZERO);
     let controls = KernelDevice::open(&device.one().ok()?, at_once).ok()?.list().ok()?.controls;
-    let writable = controls
-        .iter()
-        .filter(|c| !c.flags.contains(Flags::READ_ONLY) && c.id != crate::control::Id::INPUT);
+    let writable =
+        controls.iter().filter(|c| !c.flags.contains(Flags::READ_ONLY) && !c.id.is_video());
     let (done, pair) = current.split_at(current.rfind(',').map_or(0, |comma| comma + 1));
     let words = |control: &Control| match pair.split_once('=') {
         Some(_) => values(control)

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::control::Id;
 use crate::device::Snapshot;
 use crate::job::CameraReport;
 use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
@@ -55,10 +54,7 @@ impl Review {
 
     pub fn run(&mut self, selection: Selection, preset: Option<String>) -> CameraReport {
         let mut settings = selection.settings(preset.as_deref());
-        let is_unrecorded = |setting: &mut Setting| {
-            setting.is_video()
-                && (setting.key != Key::Id(Id::INPUT) || self.snapshot.reading(Id::INPUT).is_none())
-        };
+        let is_unrecorded = |setting: &mut Setting| matches!(setting.key, Key::Id(id) if id.is_video() && self.snapshot.reading(id).is_none());
         let unjudged: Vec<_> =
             settings.extract_if(.., is_unrecorded).map(|setting| setting.key).collect();
         let note = (!unjudged.is_empty()).then(|| {

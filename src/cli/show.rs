@@ -34,14 +34,12 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
         };
         let run = job.run(&identity, device, &CameraProfiles::matching(&files, &identity));
         let mut readings = snapshot.readings.clone();
-        readings.extend(
-            [Id::PIXEL_FORMAT, Id::FRAME_SIZE, Id::FRAME_RATE]
-                .into_iter()
-                .filter_map(|id| reading(device, id)),
-        );
-        readings.sort_by_key(|reading| {
-            (reading.control.id.class() == Id::VIDEO_CLASS, reading.control.id)
-        });
+        // To read the timings makes the receiver measure the signal, so a profile must ask for it.
+        let mut wanted = run.report.items.iter().map(|item| item.control.id);
+        let timings = wanted.find(|id| *id == Id::TIMINGS);
+        let video = timings.into_iter().chain([Id::PIXEL_FORMAT, Id::FRAME_SIZE, Id::FRAME_RATE]);
+        readings.extend(video.filter_map(|id| reading(device, id)));
+        readings.sort_by_key(|reading| (reading.control.id.is_video(), reading.control.id));
 
         let wide = table(snapshot, &readings, &run, Layout::Wide).render();
         output.text(match fits_the_terminal(&wide) {

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::args;
 use super::output::{Output, PLAIN, styled};
 use super::{CommandResult, json, runs};
-use crate::control::{Id, names};
+use crate::control::names;
 use crate::device::{Access, Identity, KernelDevice, Retrying, Snapshot, discover};
 use crate::job::{self, CameraReport};
 use crate::profile::Matcher;
@@ -25,7 +25,7 @@ pub fn run(args: &args::Snapshot) -> CommandResult {
         match args.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) => {
                 replace_file(path, text.as_bytes())?;
-                let recorded = snapshot.readings.iter().filter(|r| r.control.id != Id::INPUT);
+                let recorded = snapshot.readings.iter().filter(|r| !r.control.id.is_video());
                 let (controls, name) = (count(recorded.count(), "control"), name_of(&identity));
                 output.line(styled(
                     PLAIN,

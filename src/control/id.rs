@@ -13,10 +13,13 @@ impl Id {
     /// Where drivers from before control classes number their own controls.
     pub const LEGACY_PRIVATE: u32 = 0x0800_0000;
 
+    /// These rise in the order of their writing. Snapshots hold the first two.
     pub const INPUT: Self = Self(Self::VIDEO_CLASS + 1);
-    pub const PIXEL_FORMAT: Self = Self(Self::VIDEO_CLASS + 2);
-    pub const FRAME_SIZE: Self = Self(Self::VIDEO_CLASS + 3);
-    pub const FRAME_RATE: Self = Self(Self::VIDEO_CLASS + 4);
+    pub const STANDARD: Self = Self(Self::VIDEO_CLASS + 2);
+    pub const TIMINGS: Self = Self(Self::VIDEO_CLASS + 3);
+    pub const PIXEL_FORMAT: Self = Self(Self::VIDEO_CLASS + 4);
+    pub const FRAME_SIZE: Self = Self(Self::VIDEO_CLASS + 5);
+    pub const FRAME_RATE: Self = Self(Self::VIDEO_CLASS + 6);
 
     pub const PAN: Self = Self(0x009a_0908);
     pub const TILT: Self = Self(0x009a_0909);
@@ -58,6 +61,11 @@ impl Id {
     /// Whether the kernel knows this as a control.
     pub fn is_v4l2(self) -> bool {
         self.0 < Self::VIDEO_CLASS
+    }
+
+    /// Whether this is a key of `[video]`.
+    pub fn is_video(self) -> bool {
+        self.class() == Self::VIDEO_CLASS
     }
 
     /// Whether a driver, not the specification, says what this control means.

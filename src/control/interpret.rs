@@ -103,6 +103,9 @@ impl Control {
             Kind::Rect => rect(literal),
             Kind::Compound => literal.as_text().and_then(hex_bytes).map(Value::Bytes),
             Kind::FrameRate(_) => video::parse_rate(literal).map(Value::Int),
+            Kind::Timings(_) => (literal.as_text())
+                .filter(|text| text.trim().eq_ignore_ascii_case(video::DETECT))
+                .map(|_| Value::Int(1)),
             Kind::Integer | Kind::Integer64 | Kind::U8 | Kind::U16 | Kind::U32 => {
                 self.convert_number(literal).map(Value::Int)
             }
@@ -191,6 +194,10 @@ impl Control {
 
     fn is_offered(&self, value: &Value) -> bool {
         match (&self.kind, value) {
+            // A standard is a set of bits, and the driver names only the usual sets.
+            (_, Value::Int(bits)) if self.id == Id::STANDARD => {
+                *bits > 0 && self.menu.iter().any(|item| bits & i64::from(item.index) != 0)
+            }
             (Kind::Menu | Kind::IntegerMenu, Value::Int(index)) => self.item(*index).is_some(),
             (Kind::Boolean, Value::Int(truth)) => matches!(truth, 0 | 1),
             (Kind::Bitmask, Value::Int(bits)) => bits & !self.range.max == 0,

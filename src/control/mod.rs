@@ -68,6 +68,8 @@ pub enum Kind {
     FrameSize(Vec<video::Sizes>),
     /// In thousandths of a frame per second.
     FrameRate(Vec<Range>),
+    /// 1 while the DV timings are those of the signal. The text names the present ones.
+    Timings(String),
 }
 
 impl Kind {
@@ -107,6 +109,7 @@ impl Kind {
             Self::Compound => "compound",
             Self::FrameSize(_) => "frame-size",
             Self::FrameRate(_) => "frame-rate",
+            Self::Timings(_) => "timings",
         }
     }
 
@@ -228,9 +231,9 @@ impl Control {
 
     /// What in this description is past our limits, if anything is.
     pub fn excess(&self) -> Option<String> {
-        // A driver is asked for each index in the range, while a definition lists its items.
+        // A driver is asked for each index of a control's range, while the others are lists.
         let items = match self.id.class() {
-            Id::VENDOR_CLASS => self.menu.len() as i64,
+            Id::VENDOR_CLASS | Id::VIDEO_CLASS => self.menu.len() as i64,
             _ => self.range.max.saturating_sub(self.range.min.max(0)),
         };
         let bytes = self.elements().saturating_mul(self.element_size as usize);
@@ -253,12 +256,12 @@ impl Control {
     /// Whether a value that was read can be what the device holds. Some cameras answer with
     /// numbers far outside the range, while writes work.
     pub fn is_plausible(&self, read: &Value) -> bool {
-        self.id.class() == Id::VIDEO_CLASS || self.admits(read)
+        self.id.is_video() || self.admits(read)
     }
 
     /// The closest other value that it takes. Upwards first, which never turns a light off.
     pub fn neighbour(&self, value: &Value) -> Option<Value> {
-        let number = value.as_int().filter(|_| self.id.class() != Id::VIDEO_CLASS)?;
+        let number = value.as_int().filter(|_| !self.id.is_video())?;
         let step = i64::try_from(self.range.step.max(1)).ok()?;
         let items = || self.menu.iter().map(|item| i64::from(item.index));
         let (above, below) = match self.kind {

@@ -94,7 +94,10 @@ pub fn reshapes(cause: Id, id: Id) -> bool {
     let is_timing = names::standard_name(cause).is_some_and(|name| FRAME_TIMING.contains(&name));
     let is_exposure =
         matches!(names::standard_name(id), Some("exposure" | "exposure_time_absolute"));
-    (cause == Id::INPUT && id != cause) || (is_timing && is_exposure)
+    let is_signal = matches!(cause, Id::STANDARD | Id::TIMINGS);
+    (cause == Id::INPUT && id != cause)
+        || (is_signal && id.is_video() && id > cause)
+        || (is_timing && is_exposure)
 }
 
 #[cfg(test)]

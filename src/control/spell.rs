@@ -62,6 +62,8 @@ impl Control {
             (Kind::Boolean, Value::Int(truth @ (0 | 1))) => (*truth == 1).to_string(),
             (Kind::Bitmask, Value::Int(bits @ 0..)) => format!("{bits:#010x}"),
             (Kind::FrameRate(_), Value::Int(rate)) => video::spell_rate(*rate),
+            (Kind::Timings(present), Value::Int(0)) => quoted(present),
+            (Kind::Timings(_), _) => quoted(video::DETECT),
             (Kind::FrameSize(_), Value::Area { width, height }) => format!("\"{width}x{height}\""),
             (_, Value::Int(number)) => number.to_string(),
             (_, Value::Text(text)) => quoted(text),
@@ -106,10 +108,11 @@ impl Control {
             Kind::Rect => format!("{{ left, top, width, height }}{}", self.bounds_in_words()),
             Kind::Compound => format!("{} bytes in hex", self.element_size),
             Kind::FrameSize(offers) => listed(offers),
+            Kind::Timings(_) => quoted(video::DETECT),
             Kind::FrameRate(offers) => listed(offers.iter().copied().map(video::spell_rates)),
             Kind::Menu | Kind::IntegerMenu => {
                 listed(self.menu.iter().map(|item| match (self.id, item.label.as_str()) {
-                    (super::Id::PIXEL_FORMAT, label) => quoted(label),
+                    (super::Id::PIXEL_FORMAT | super::Id::STANDARD, label) => quoted(label),
                     (_, "") => item.index.to_string(),
                     (_, label) => format!("{} ({})", quoted(label), item.index),
                 }))

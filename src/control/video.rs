@@ -5,8 +5,13 @@ use std::fmt;
 use super::{Id, Literal, Range, Value, ValueError};
 use crate::text::{Fault, listed};
 
-pub const KEYS: [(&str, Id); 4] = [
+/// The one value of `timings`.
+pub const DETECT: &str = "detect";
+
+pub const KEYS: [(&str, Id); 6] = [
     ("input", Id::INPUT),
+    ("standard", Id::STANDARD),
+    ("timings", Id::TIMINGS),
     ("pixel_format", Id::PIXEL_FORMAT),
     ("size", Id::FRAME_SIZE),
     ("fps", Id::FRAME_RATE),

@@ -116,7 +116,9 @@ impl Device for KernelDevice {
 
     fn list(&mut self) -> Result<Listing> {
         let mut listing = self.node.list()?;
-        listing.add(Id::INPUT, self.describe(Id::INPUT, &State::new()))?;
+        for id in [Id::INPUT, Id::STANDARD] {
+            listing.add(id, self.describe(id, &State::new()))?;
+        }
         self.vendor.list(&self.node, &mut listing)?;
         Ok(listing)
     }

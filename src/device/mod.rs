@@ -27,7 +27,7 @@ pub trait Device {
     /// The control as it will be once `assuming` is written, as far as the device can foresee.
     fn describe(&mut self, id: Id, assuming: &State) -> Result<Option<Control>>;
 
-    /// Every control, the input among them, but not the video format.
+    /// Every control, the input and the standard among them, but not the video format.
     fn list(&mut self) -> Result<Listing>;
 
     /// Whether listing is free, so that no table of ids need stand in for it.

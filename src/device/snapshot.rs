@@ -23,6 +23,8 @@ pub struct Snapshot {
     pub forbidden: Vec<Id>,
     /// Write-only controls once more, each with the value that it was last sent since the plug.
     pub last_written: Vec<Reading>,
+    /// Whether the present input has DV timings, which are not recorded.
+    pub has_timings: bool,
 }
 
 impl Snapshot {
@@ -36,7 +38,9 @@ impl Snapshot {
                 read.and_then(|read| read.map_err(|error| failed.push((control.id, error))).ok());
             readings.push(Reading { control, value });
         }
-        Ok(Self { identity: identity.clone(), readings, failed, forbidden, last_written })
+        let has_timings = matches!(device.describe(Id::TIMINGS, &State::new()), Ok(Some(_)));
+        let identity = identity.clone();
+        Ok(Self { identity, readings, failed, forbidden, last_written, has_timings })
     }
 
     pub fn reading(&self, id: Id) -> Option<&Reading> {

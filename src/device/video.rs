@@ -1,17 +1,19 @@
-//! A node's input, pixel format, frame size and frame rate, as controls.
+//! A node's input, signal, pixel format, frame size and frame rate, as controls.
 
 use nix::errno::Errno;
 
-use super::{Batch, Refusal, Result};
+use super::{Batch, Error, Refusal, Result};
 use crate::control::video::key_of;
 use crate::control::{Control, Id, Kind, MenuItem, Range, State, Value};
-use crate::v4l2::{Format, Node, Queue};
+use crate::v4l2::{Format, Node, Queue, Timings};
 
 #[derive(Debug, Default)]
 pub struct Video {
     /// What the device had on this input before we first wrote. A new pixel format can disturb
     /// the size, and either resets the rate, so what a batch leaves out is taken from here.
     found: Option<(Format, Option<i64>)>,
+    /// What the signal's timings replaced, for a rollback.
+    replaced_timings: Option<Timings>,
 }
 
 fn queue(node: &Node) -> Option<Queue> {
@@ -38,9 +40,28 @@ impl Video {
     pub fn describe(node: &Node, id: Id, assuming: &State) -> Result<Option<Control>> {
         let Some(key) = key_of(id) else { return Ok(None) };
         let menu = |items: Vec<_>| (!items.is_empty()).then(|| Control::with_menu(id, key, items));
-        if id == Id::INPUT {
-            let inputs = node.inputs()?.into_iter().zip(0..);
-            return Ok(menu(inputs.map(|(label, index)| MenuItem { index, label }).collect()));
+        let next_input = assuming.get(&Id::INPUT).and_then(Value::as_int).map(|index| index as u32);
+        match id {
+            Id::INPUT => {
+                let inputs = node.inputs()?.into_iter().zip(0..);
+                return Ok(menu(inputs.map(|(label, index)| MenuItem { index, label }).collect()));
+            }
+            Id::STANDARD => {
+                let has_one = match next_input {
+                    Some(input) => node.input_has_standard(input),
+                    None => node.standard()?.is_some(),
+                };
+                // Another input's list is known only once it is chosen.
+                let list = has_one.then(|| node.standards()).transpose()?;
+                return Ok(list.map(|list| Control::with_menu(id, key, list)));
+            }
+            Id::TIMINGS => {
+                let present = node.timings()?;
+                let has_some = next_input.map_or(present.is_some(), |i| node.input_has_timings(i));
+                let kind = Kind::Timings(present.map_or("none".into(), |own| own.to_string()));
+                return Ok(has_some.then(|| Control::new(id, key, kind, Range::default())));
+            }
+            _ => {}
         }
         let Some(queue) = queue(node) else { return Ok(None) };
         let format = overlaid(node.format(queue)?, assuming);
@@ -51,17 +72,18 @@ impl Video {
             }
             Id::FRAME_SIZE => Kind::FrameSize(node.frame_sizes(format.fourcc)?),
             // Another input may have a rate where this one has none.
-            _ if node.frame_rate(queue)?.is_none() && !assuming.contains_key(&Id::INPUT) => {
-                return Ok(None);
-            }
+            _ if node.frame_rate(queue)?.is_none() && next_input.is_none() => return Ok(None),
             _ => Kind::FrameRate(node.frame_rates(format)?),
         };
         Ok(Some(Control::new(id, key, kind, Range::default())))
     }
 
     pub fn read(node: &Node, id: Id) -> Result<Value> {
-        if id == Id::INPUT {
-            return Ok(Value::Int(node.input()?.into()));
+        match id {
+            Id::INPUT => return Ok(Value::Int(node.input()?.into())),
+            Id::STANDARD => return Ok(Value::Int(node.standard()?.ok_or(Errno::ENODATA)?.into())),
+            Id::TIMINGS => return Ok(Value::Int(has_timings_of_signal(node)?.into())),
+            _ => {}
         }
         let queue = queue(node).ok_or(Errno::ENOTTY)?;
         let Format { fourcc, width, height } = node.format(queue)?;
@@ -82,6 +104,15 @@ impl Video {
             node.set_input(input as u32)?;
             self.found = None;
         }
+        if let Some(Value::Int(bits)) = values.remove(&Id::STANDARD)
+            && node.standard()? != Some(bits as u32)
+        {
+            node.set_standard(bits as u32)?;
+            self.found = None;
+        }
+        if let Some(Value::Int(adopts)) = values.remove(&Id::TIMINGS) {
+            self.write_timings(node, adopts == 1)?;
+        }
         if values.is_empty() {
             return Ok(());
         }
@@ -100,5 +131,26 @@ impl Video {
             node.set_frame_rate(queue, rate)?;
         }
         Ok(())
+    }
+
+    fn write_timings(&mut self, node: &Node, adopts_signal: bool) -> Result<()> {
+        let present = node.timings()?.ok_or(Errno::ENODATA)?;
+        let wanted = match adopts_signal {
+            true => node.detect_timings()?,
+            false => self.replaced_timings.unwrap_or(present),
+        };
+        if !wanted.matches(&present) {
+            node.set_timings(wanted)?;
+            (self.found, self.replaced_timings) = (None, self.replaced_timings.or(Some(present)));
+        }
+        Ok(())
+    }
+}
+
+fn has_timings_of_signal(node: &Node) -> Result<bool> {
+    let present = node.timings()?.ok_or(Errno::ENODATA)?;
+    match node.detect_timings() {
+        Err(Error::NoSignal) => Ok(false),
+        detected => Ok(detected?.matches(&present)),
     }
 }

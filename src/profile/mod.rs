@@ -136,7 +136,7 @@ impl Setting {
     }
 
     pub fn is_video(&self) -> bool {
-        matches!(self.key, Key::Id(id) if id.class() == Id::VIDEO_CLASS)
+        matches!(self.key, Key::Id(id) if id.is_video())
     }
 }
 
@@ -167,9 +167,7 @@ impl Key {
     pub fn names(&self, control: &Control) -> bool {
         match self {
             Self::Id(id) => *id == control.id,
-            Self::Name(name) => {
-                control.id != Id::INPUT && *name == names::canonical(&control.label)
-            }
+            Self::Name(name) => !control.id.is_video() && *name == names::canonical(&control.label),
         }
     }
 

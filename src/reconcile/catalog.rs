@@ -48,7 +48,7 @@ impl Catalog {
     fn add(&mut self, id: Id, answer: Result<Option<Control>>) -> Result<()> {
         match answer {
             Ok(Some(control)) => {
-                if id.class() != Id::VIDEO_CLASS {
+                if !id.is_video() {
                     self.ids_by_name.entry(names::canonical(&control.label)).or_default().push(id);
                 }
                 self.controls.insert(id, control);

@@ -133,7 +133,13 @@ fn is_given_twice(one: &Setting, other: &Setting) -> bool {
 fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     let key = &setting.key;
     if setting.is_video() {
-        return Fault::new(format!("this device has no {key} to set")).help("remove the line");
+        let is_of_input = matches!(key, Key::Id(Id::STANDARD | Id::TIMINGS));
+        let help = if is_of_input {
+            "choose an input that has, or remove the line"
+        } else {
+            "remove the line"
+        };
+        return Fault::new(format!("this device has no {key} to set")).help(help);
     }
     let is_misspelt = matches!(key, Key::Name(_)) && key.usual_id().is_none();
     let where_to_look = "`v4l2-profile show` lists its controls";

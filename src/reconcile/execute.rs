@@ -72,5 +72,5 @@ fn share_a_call(a: &&Write, b: &&Write) -> bool {
 /// Pan and tilt are one control to a camera, and a size or rate means nothing without its format.
 fn are_inseparable(a: &&Write, b: &&Write) -> bool {
     let (a, b) = (a.control.id, b.control.id);
-    (a, b) == (Id::PAN, Id::TILT) || a.class() == Id::VIDEO_CLASS
+    (a, b) == (Id::PAN, Id::TILT) || a.is_video()
 }

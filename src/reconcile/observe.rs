@@ -54,8 +54,8 @@ pub fn observe_after(
     if step.stage.is_reshaping() {
         describe_again(device, &mut observed, desired, step)?;
     }
-    // Each input has values of its own.
-    if step.stage == Stage::Input {
+    // Each input has values of its own, and each signal a format.
+    if step.stage <= Stage::Signal {
         let controls = observed.controls.values().filter(|c| is_read_first(c, desired, options));
         observed.values = read(device, controls)?;
     }
@@ -72,9 +72,7 @@ pub fn observe_after(
 
 /// The input and the format are never cached, and a mode that is not written must be known.
 fn is_read_first(control: &Control, desired: &Desired, options: Options) -> bool {
-    options.read_first
-        || control.id.class() == Id::VIDEO_CLASS
-        || !desired.settings.contains_key(&control.id)
+    options.read_first || control.id.is_video() || !desired.settings.contains_key(&control.id)
 }
 
 fn describe_again(
@@ -84,8 +82,11 @@ fn describe_again(
     step: &StepResult,
 ) -> Result<()> {
     let mut assuming = State::new();
-    let is_settled = |id: Id| step.attempt(id).is_some() || is_video_before(id, step.stage);
-    for (&id, setting) in desired.settings.iter().filter(|(id, _)| !is_settled(**id)) {
+    for (&id, setting) in &desired.settings {
+        let is_behind = id.is_video() && Stage::of(&observed.controls[&id]) <= step.stage;
+        if is_behind || step.attempt(id).is_some() {
+            continue;
+        }
         match device.describe(id, &assuming).and_then(|found| Ok(found.ok_or(Errno::ENOTTY)?)) {
             Ok(control) => {
                 assuming.extend(control.interpret(&setting.literal).map(|(value, _)| (id, value)));
@@ -96,10 +97,6 @@ fn describe_again(
         }
     }
     Ok(())
-}
-
-fn is_video_before(id: Id, stage: Stage) -> bool {
-    id.class() == Id::VIDEO_CLASS && stage > Stage::Input
 }
 
 fn read<'a>(

@@ -15,18 +15,21 @@ use crate::profile::{Key, Matcher};
 
 /// A snapshot. It holds no time and no node name, so the same state gives the same bytes.
 pub fn render(snapshot: &Snapshot, matcher: Option<&Matcher>, comment: &str) -> String {
-    let (input, controls) = lines(snapshot);
+    let (video, controls) = lines(snapshot);
     let mut text = render::preamble(comment);
     text.extend(matcher.map(render::match_table));
-    text.extend(input.map(|(_, line)| render::table(&["video"], &[line])));
-    let controls: Vec<_> = controls.into_iter().map(|(_, line)| line).collect();
-    text + &render::table(&["controls"], &controls) + &captured::render(snapshot)
+    text.extend((!video.is_empty()).then(|| table(&["video"], &video)));
+    text + &table(&["controls"], &controls) + &captured::render(snapshot)
+}
+
+fn table(path: &[&str], lines: &[(&Reading, Line)]) -> String {
+    render::table(path, &lines.iter().map(|(_, line)| line.clone()).collect::<Vec<_>>())
 }
 
 type Lines<'a> = Vec<(&'a Reading, Line)>;
 
-/// The line for the input, where there is a choice of one, and those for the controls.
-fn lines(snapshot: &Snapshot) -> (Option<(&Reading, Line)>, Lines<'_>) {
+/// The lines of `[video]`, for what the device offers a choice of, and those for the controls.
+fn lines(snapshot: &Snapshot) -> (Lines<'_>, Lines<'_>) {
     let line = |(reading, key): (&Reading, String)| {
         let (control, value) = (&reading.control, reading.value.as_ref()?);
         let obstacle = obstacle(snapshot, control, value);
@@ -39,15 +42,16 @@ fn lines(snapshot: &Snapshot) -> (Option<(&Reading, Line)>, Lines<'_>) {
         })
     };
     let all = keys(snapshot).filter_map(|(reading, key)| Some((reading, line((reading, key))?)));
-    let (input, controls): (Lines<'_>, _) =
-        all.partition(|(reading, _)| reading.control.id == Id::INPUT);
-    (input.into_iter().find(|(reading, _)| reading.control.menu.len() > 1), controls)
+    let (mut video, controls): (Lines<'_>, _) =
+        all.partition(|(reading, _)| reading.control.id.is_video());
+    video.retain(|(reading, _)| reading.control.menu.len() > 1);
+    (video, controls)
 }
 
 /// The key by which a profile finds each control: its name, or its id if the name will not do.
 pub fn keys(snapshot: &Snapshot) -> impl Iterator<Item = (&Reading, String)> {
     let mut namesakes = BTreeMap::<_, usize>::new();
-    for reading in snapshot.readings.iter().filter(|reading| reading.control.id != Id::INPUT) {
+    for reading in snapshot.readings.iter().filter(|reading| !reading.control.id.is_video()) {
         *namesakes.entry(names::canonical(&reading.control.label)).or_default() += 1;
     }
     snapshot.readings.iter().map(move |reading| {

@@ -1,6 +1,6 @@
 //! Makes a device's present state the text of its profile.
 
-use super::{lines, note};
+use super::{lines, note, table};
 use crate::control::{Id, vendor};
 use crate::device::{Reading, Snapshot};
 use crate::profile::edit::{self, Changes};
@@ -35,32 +35,29 @@ pub fn save<'a>(
     snapshot: &'a Snapshot,
     saving: Saving<'_>,
 ) -> Result<(String, Vec<&'a Reading>), Fault> {
-    let (input, mut controls) = lines(snapshot);
+    let (mut video, mut controls) = lines(snapshot);
     controls.extend(snapshot.last_written.iter().filter_map(|sent| unconfirmed(snapshot, sent)));
     controls.retain(|(reading, line)| {
         let is_wanted = !saving.only_changed || reading.value != reading.control.default;
         is_wanted && !line.is_commented_out
     });
-    let input: Vec<_> = input.into_iter().filter(|_| saving.preset.is_none()).collect();
+    video.retain(|(_, line)| saving.preset.is_none() && !line.is_commented_out);
     let path = saving.preset.map_or(vec!["controls"], |name| vec!["presets", name]);
     let saved = controls.iter().map(|(reading, _)| *reading).collect();
 
     let Some(old) = saving.old else {
-        let table = |path: &[&str], lines: &[(&Reading, Line)]| {
-            render::table(path, &lines.iter().map(|(_, line)| line.clone()).collect::<Vec<_>>())
-        };
         let mut text =
             render::preamble("Made by `v4l2-profile save`. Saving again keeps your comments.");
         text += &render::match_table(saving.matcher);
-        text.extend((!input.is_empty()).then(|| table(&["video"], &input)));
+        text.extend((!video.is_empty()).then(|| table(&["video"], &video)));
         return Ok((text + &table(&path, &controls), saved));
     };
-    let (old_input, old_controls): (Vec<_>, _) = match saving.preset {
+    let (old_video, old_controls): (Vec<_>, _) = match saving.preset {
         Some(name) => (Vec::new(), old.presets.get(name).into_iter().flatten().collect()),
         None => old.settings.iter().partition(|setting| setting.is_video()),
     };
     let tables = [
-        (vec!["video"], changes(snapshot, &old_input, &input)),
+        (vec!["video"], changes(snapshot, &old_video, &video)),
         (path, changes(snapshot, &old_controls, &controls)),
     ];
     let mut text = edit::apply(old, &tables)?;
@@ -94,7 +91,12 @@ fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> C
         let readings = snapshot.last_written.iter().chain(&snapshot.readings);
         let mut readings = readings.filter(|reading| setting.key.names(&reading.control));
         let key = origin.spelling.clone();
-        let is_gone = |id| snapshot.forbidden.contains(&id) || is_superseded(snapshot, id);
+        let is_gone = |id| match id {
+            // The input has changed to one that has none.
+            Id::STANDARD => snapshot.reading(id).is_none(),
+            Id::TIMINGS => !snapshot.has_timings,
+            _ => snapshot.forbidden.contains(&id) || is_superseded(snapshot, id),
+        };
         if setting.key.usual_id().is_some_and(is_gone) {
             changes.remove.push(Line { key, ..Line::default() });
             continue;

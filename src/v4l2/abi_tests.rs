@@ -38,7 +38,11 @@ fn layouts<W>() -> Facts {
     layout!(f, Control, "v4l2_control": id, value);
     layout!(f, ExtControl, "v4l2_ext_control": id, size, value, value = "value64", value = "ptr");
     layout!(f, ExtControls<W>, "v4l2_ext_controls": which, count, error_idx, request_fd, controls);
-    layout!(f, Input, "v4l2_input": index, name, std, status);
+    layout!(f, Input, "v4l2_input": index, name, std, status, capabilities);
+    layout!(f, Standard, "v4l2_standard": index, id, name);
+    layout!(f, DvTimings, "v4l2_dv_timings": r#type, width = "bt.width", height = "bt.height",
+        interlaced = "bt.interlaced", pixelclock = "bt.pixelclock", horizontal = "bt.hfrontporch",
+        vertical = "bt.vfrontporch", rest = "bt.standards");
     layout!(f, Fmtdesc, "v4l2_fmtdesc": index, r#type, pixelformat);
     layout!(f, Format<W>, "v4l2_format": r#type, width = "fmt.pix.width", height = "fmt.pix.height",
         pixelformat = "fmt.pix.pixelformat", field = "fmt.pix.field", field = "fmt.pix_mp.field",
@@ -110,6 +114,9 @@ fn numbers() -> Facts {
     constants!(f, "VIDIOC_", code, G_PRIORITY, S_PRIORITY, G_EXT_CTRLS, S_EXT_CTRLS, TRY_EXT_CTRLS);
     constants!(f, "VIDIOC_", code, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS, DQEVENT, SUBSCRIBE_EVENT);
     constants!(f, "VIDIOC_", code, QUERY_EXT_CTRL, QUERYBUF, QBUF, DQBUF, STREAMON);
+    constants!(f, "VIDIOC_", code, G_STD, S_STD, ENUMSTD);
+    constants!(f, "VIDIOC_", code, G_DV_TIMINGS, S_DV_TIMINGS, QUERY_DV_TIMINGS);
+    constants!(f, "V4L2_", u64::from, IN_CAP_STD, IN_CAP_DV_TIMINGS);
     constants!(f, "", u64::from, VIDEO_MAX_FRAME, VIDEO_MAX_PLANES);
     f.push(("UVCIOC_CTRL_QUERY".into(), code(UVC_CTRL_QUERY)));
     constants!(

@@ -13,6 +13,8 @@ pub enum Error {
     RecordPriority,
     #[error("the kernel forbids access to the camera's light")]
     Forbidden,
+    #[error("the input has no signal, or one that the device cannot take")]
+    NoSignal,
     /// So many calls timed out that no more are made.
     #[error("the device does not answer")]
     Silent,
@@ -36,7 +38,8 @@ impl Error {
 
     /// Whether it says nothing about the value, and may be gone at a later try.
     pub fn is_transient(&self) -> bool {
-        self.is_final() || self.is(Errno::EBUSY) || self.is(Errno::ETIMEDOUT)
+        self.is_final()
+            || matches!(self, Self::Os(Errno::EBUSY | Errno::ETIMEDOUT) | Self::NoSignal)
     }
 
     pub fn help(&self) -> Option<&'static str> {

@@ -16,6 +16,8 @@ pub const CAP_VIDEO_M2M: u32 = 0x0000_8000;
 pub const CAP_READWRITE: u32 = 0x0100_0000;
 pub const CAP_DEVICE_CAPS: u32 = 0x8000_0000;
 pub const CAP_TIMEPERFRAME: u32 = 0x1000;
+pub const IN_CAP_DV_TIMINGS: u32 = 0x2;
+pub const IN_CAP_STD: u32 = 0x4;
 
 pub const CTRL_FLAG_NEXT_CTRL: u32 = 0x8000_0000;
 pub const CTRL_FLAG_NEXT_COMPOUND: u32 = 0x4000_0000;
@@ -147,6 +149,34 @@ pub struct Input {
     pub status: u32,
     pub capabilities: u32,
     pub reserved: [u32; 3],
+}
+
+#[repr(C)]
+pub struct Standard {
+    pub index: u32,
+    pub id: u64,
+    pub name: [u8; 24],
+    pub frameperiod: [u32; 2],
+    pub framelines: u32,
+    pub reserved: [u32; 4],
+}
+
+/// With BT.656 or BT.1120 timings in its union, which are the only kind.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct DvTimings {
+    pub r#type: u32,
+    pub width: u32,
+    pub height: u32,
+    pub interlaced: u32,
+    pub polarities: u32,
+    /// An unaligned `u64`.
+    pub pixelclock: [u8; 8],
+    /// The front porch, the sync and the back porch.
+    pub horizontal: [u32; 3],
+    /// The same for each of two fields.
+    pub vertical: [u32; 6],
+    pub rest: [u8; 68],
 }
 
 #[repr(C)]
@@ -293,6 +323,7 @@ macro_rules! plain {
 }
 
 plain!(u32, Capability, Queryctrl, QueryExtCtrl, Querymenu, Control, Input, Fmtdesc, Format);
+plain!(u64, Standard, DvTimings);
 plain!(Streamparm, Frmsizeenum, Frmivalenum, Requestbuffers, EventSubscription, Event);
 
 /// A request number, tied to the type whose size is part of it.
@@ -323,6 +354,9 @@ pub const DQBUF: Ioctl<Buffer> = Ioctl::both(b'V', 17);
 pub const STREAMON: Ioctl<u32> = Ioctl::write(18);
 pub const G_PARM: Ioctl<Streamparm> = Ioctl::both(b'V', 21);
 pub const S_PARM: Ioctl<Streamparm> = Ioctl::both(b'V', 22);
+pub const G_STD: Ioctl<u64> = Ioctl::read(23);
+pub const S_STD: Ioctl<u64> = Ioctl::write(24);
+pub const ENUMSTD: Ioctl<Standard> = Ioctl::both(b'V', 25);
 pub const ENUMINPUT: Ioctl<Input> = Ioctl::both(b'V', 26);
 pub const G_CTRL: Ioctl<Control> = Ioctl::both(b'V', 27);
 pub const S_CTRL: Ioctl<Control> = Ioctl::both(b'V', 28);
@@ -337,8 +371,11 @@ pub const S_EXT_CTRLS: Ioctl<ExtControls> = Ioctl::both(b'V', 72);
 pub const TRY_EXT_CTRLS: Ioctl<ExtControls> = Ioctl::both(b'V', 73);
 pub const ENUM_FRAMESIZES: Ioctl<Frmsizeenum> = Ioctl::both(b'V', 74);
 pub const ENUM_FRAMEINTERVALS: Ioctl<Frmivalenum> = Ioctl::both(b'V', 75);
+pub const S_DV_TIMINGS: Ioctl<DvTimings> = Ioctl::both(b'V', 87);
+pub const G_DV_TIMINGS: Ioctl<DvTimings> = Ioctl::both(b'V', 88);
 pub const DQEVENT: Ioctl<Event> = Ioctl::read(89);
 pub const SUBSCRIBE_EVENT: Ioctl<EventSubscription> = Ioctl::write(90);
+pub const QUERY_DV_TIMINGS: Ioctl<DvTimings> = Ioctl::read(99);
 pub const QUERY_EXT_CTRL: Ioctl<QueryExtCtrl> = Ioctl::both(b'V', 103);
 pub const UVC_CTRL_QUERY: Ioctl<XuControlQuery> = Ioctl::both(b'u', 0x21);
 

@@ -145,6 +145,6 @@ fn rate_of([seconds, frames]: [u32; 2]) -> i64 {
 }
 
 /// For these calls `EBUSY` does not mean "not ready": it lasts as long as the stream.
-fn unless_streaming<T>(result: Result<T>) -> Result<()> {
+pub(super) fn unless_streaming<T>(result: Result<T>) -> Result<()> {
     result.map(drop).map_err(|error| if error.is(Errno::EBUSY) { Error::Streaming } else { error })
 }

@@ -31,11 +31,13 @@ pub fn rollback(plan: &Plan, before: &Observed, results: &Results) -> Rollback {
             Some((control.clone(), Some(value.clone())))
         })
         .collect();
-    // Then forwards, for what a restored mode has unlocked, reset or given its range back.
-    if results.steps.iter().any(|step| step.stage.is_reshaping()) {
-        let values = found.iter().filter(|(control, _)| Stage::of(control) == Stage::Values);
-        let writes = values.filter_map(|(control, value)| restore(control, value.as_ref()));
-        steps.push(Step::new(Stage::Values, writes.collect()));
+    // Then forwards, for what a restored stage has unlocked, reset or given its range back.
+    for stage in [Stage::Signal, Stage::Format, Stage::Values] {
+        if results.steps.iter().any(|step| step.stage.is_reshaping() && step.stage < stage) {
+            let values = found.iter().filter(|(control, _)| Stage::of(control) == stage);
+            let writes = values.filter_map(|(control, value)| restore(control, value.as_ref()));
+            steps.push(Step::new(stage, writes.collect()));
+        }
     }
     steps.retain(|step| !step.writes.is_empty());
     Rollback { steps, expected: found }

@@ -6,6 +6,8 @@ use crate::reconcile::observe::Observed;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     Input,
+    /// The standard or the timings.
+    Signal,
     Format,
     Modes,
     Values,
@@ -17,7 +19,8 @@ impl Stage {
     pub fn of(control: &Control) -> Self {
         match control.id {
             Id::INPUT => Self::Input,
-            id if id.class() == Id::VIDEO_CLASS => Self::Format,
+            Id::STANDARD | Id::TIMINGS => Self::Signal,
+            id if id.is_video() => Self::Format,
             _ if control.is_action() || !control.is_readable() => Self::Irreversible,
             // A mode that is itself locked must wait for the one that unlocks it.
             _ if modes::is_mode(control) && !control.flags.contains(Flags::INACTIVE) => Self::Modes,

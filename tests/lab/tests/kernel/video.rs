@@ -56,3 +56,57 @@ fn controls_are_judged_on_the_new_input_and_restore_returns_to_the_old() {
     video("input = 1\nsize = '700x300'", "");
     run(1, "apply p.toml").says("accepted size = \"700x300\" but holds \"720x576\"");
 }
+
+#[test]
+fn the_standard_is_recorded_and_is_written_between_the_input_and_the_format() {
+    clean_slate();
+    let _vivid = Module::load("vivid", &["node_types=1"]);
+    run(2, "set standard=PAL").says("has no standard to set");
+    run(0, "set input=2 standard=pal");
+    run(0, "snapshot -o s.toml");
+    Said(read("s.toml")).says("standard = \"PAL\"");
+    exits(0, "v4l2-ctl --set-standard ntsc");
+    run(1, "diff s.toml").says("\"NTSC\"").says("\"PAL\"");
+    run(0, "set input=0");
+    run(0, "restore s.toml");
+    exits(0, "v4l2-ctl --get-standard --get-input").says("0x000000ff").says("input : 2");
+
+    // A new standard resets the size, and so does its rollback.
+    video("standard = 'NTSC-M'\nsize = '360x240'", "");
+    run(1, "diff p.toml --against s.toml").says("\"NTSC-M\"");
+    run(0, "apply p.toml");
+    exits(0, "v4l2-ctl --get-standard --get-fmt-video").says("0x00001000").says("360/240");
+    video("standard = 'SECAM'\nsize = '9000x9000'", "");
+    run(2, "apply p.toml").says("rolled back to its earlier values");
+    exits(0, "v4l2-ctl --get-standard --get-fmt-video").says("0x00001000").says("360/240");
+
+    // Bits that have no name come back too, and an input with no standard is saved without one.
+    exits(0, "v4l2-ctl --set-standard 0x00000001");
+    run(0, "save --changed");
+    run(0, "set standard=NTSC");
+    run(0, "apply");
+    exits(0, "v4l2-ctl --get-standard").says("0x00000001");
+    run(0, "set input=3");
+    run(0, "save --changed");
+    run(0, "diff");
+}
+
+#[test]
+fn an_hdmi_input_adopts_the_timings_of_its_signal() {
+    clean_slate();
+    let _vivid = Module::load("vivid", &["node_types=1"]);
+    let timings = || exits(0, "v4l2-ctl --get-dv-timings");
+    video("input = 3\ntimings = 'Detect'", "");
+    run(0, "set input=3 dv_timings_signal_mode='Selected DV Timings'");
+    run(0, "set dv_timings=1920x1080p60");
+    run(1, "diff p.toml").says("\"1280x720p60\"");
+    run(0, "set input=0");
+    run(0, "apply p.toml");
+    timings().says("Active width: 1920");
+    run(0, "diff p.toml");
+
+    run(0, "set dv_timings_signal_mode='No Signal'");
+    run(1, "apply p.toml").says("no signal");
+    timings().says("Active width: 1920");
+    run(2, "set timings=1080p").says("it takes \"detect\"");
+}
