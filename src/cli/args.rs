@@ -296,7 +296,7 @@ pub struct Setup {
     pub user: bool,
 }
 
-/// Commands for the rule, the units, the shells, the Makefile and the benchmark. They are no interface.
+/// Commands for the rule, the units, the shells and the Makefile. They are no interface.
 #[derive(Debug, Parser)]
 #[command(name = "v4l2-profile")]
 pub enum Internal {
@@ -313,9 +313,6 @@ pub enum Internal {
         #[arg(allow_hyphen_values = true)]
         line: String,
     },
-    /// Print the milliseconds that `tune` takes to decode and draw a 640x480 frame
-    #[cfg(feature = "tune")]
-    MeasureDrawing { fourcc: String, frame: PathBuf },
     /// Write the man pages and completions under FOLDER, laid out as in /usr/share
     Generate { folder: PathBuf },
 }

@@ -86,8 +86,6 @@ fn internal(command: Internal) -> CommandResult {
             trigger::run(cause, node.as_deref(), supervised)
         }
         Internal::Complete { line } => Ok(complete::run(&line)),
-        #[cfg(feature = "tune")]
-        Internal::MeasureDrawing { fourcc, frame } => tune::measure_drawing(&fourcc, &frame),
         Internal::Generate { folder } => generate::run(&folder),
     }
 }

@@ -1,7 +1,6 @@
 //! `tune`: starts the view, and runs `save` and `apply --preset` for it.
 
 use std::io::{IsTerminal, stdin, stdout};
-use std::path::Path;
 use std::sync::Mutex;
 
 use super::args::{Apply, DeviceArg, Global, Save, Scope, WriteFlags};
@@ -10,7 +9,7 @@ use super::{CommandResult, apply, runs, save};
 use crate::device::{Access, Identity};
 use crate::job::{self, CameraProfiles, CameraReport};
 use crate::reconcile::{Report, Status};
-use crate::text::{Fault, Source};
+use crate::text::Fault;
 use crate::tune::{self, Commands, Notice};
 
 pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
@@ -81,15 +80,4 @@ impl Commands for ForCamera<'_> {
 
 fn finished(result: CommandResult) -> Output {
     result.unwrap_or_else(|faults| Output::refusal(&faults, false))
-}
-
-pub fn measure_drawing(fourcc: &str, frame: &Path) -> CommandResult {
-    let fourcc = fourcc.as_bytes().try_into().map(u32::from_le_bytes).unwrap_or_default();
-    let bytes = std::fs::read(frame).map_err(|error| Source::unreadable(frame, &error))?;
-    let times = tune::measure_drawing(fourcc, &bytes);
-    let mut output = Output::default();
-    for (way, time) in times.ok_or_else(|| Fault::new("the file is not a frame of that format"))? {
-        output.line(format_args!("{way}: {:.1}", time.as_secs_f64() * 1000.0));
-    }
-    Ok(output)
 }

@@ -23,7 +23,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 pub use camera::{Commands, take_controls};
-pub use picture::measure_drawing;
 pub use state::Notice;
 
 use self::camera::Session;

@@ -1,7 +1,6 @@
 //! A frame as the terminal can show it.
 
 use std::env;
-use std::time::{Duration, Instant};
 
 use icy_sixel::{EncodeOptions, sixel_encode};
 use image::{DynamicImage, RgbImage, imageops};
@@ -16,8 +15,7 @@ use ratatui_image::protocol::{
     Protocol, halfblocks::Halfblocks, iterm2::Iterm2, kitty::Kitty, sixel::Sixel,
 };
 
-use super::decode::{Encoding, decode};
-use super::meter::{Figures, Meter, luminance};
+use super::meter::{Figures, luminance};
 
 /// Each frame replaces the one before it in the terminal's memory.
 const KITTY_IMAGE: u32 = 0x0076_346c;
@@ -157,36 +155,6 @@ impl Widget for &Cells {
             Cells::Shades(text) => text.render(area, buffer),
         }
     }
-}
-
-/// For the benchmark: the median time from a 640x480 frame to the bytes for the terminal, in each
-/// way of drawing. None if the frame cannot be decoded.
-pub fn measure_drawing(fourcc: u32, frame: &[u8]) -> Option<Vec<(&'static str, Duration)>> {
-    use ratatui::backend::{Backend, CrosstermBackend};
-    let (encoding, area) = (Encoding::of(fourcc)?, Rect::new(0, 0, 48, 18));
-    let graphics = |protocol| Encoder { protocol: Some(protocol), cell: (10, 20) };
-    let draw = |encoder: Encoder| {
-        let (start, mut buffer) = (Instant::now(), Buffer::empty(area));
-        let image = decode(encoding, frame, (640, 480), 0)?;
-        std::hint::black_box(Meter::default().measure(&image));
-        encoder.encode(&image, area.as_size())?.render(area, &mut buffer);
-        CrosstermBackend::new(Vec::new())
-            .draw(Buffer::empty(area).diff(&buffer).into_iter())
-            .ok()?;
-        Some(start.elapsed())
-    };
-    let median = |(name, encoder)| {
-        let mut times = (0..51).map(|_| draw(encoder)).collect::<Option<Vec<_>>>()?;
-        times.sort();
-        Some((name, times[times.len() / 2]))
-    };
-    let encoders = [
-        ("half blocks", Encoder::HALF_BLOCKS),
-        ("kitty", graphics(ProtocolType::Kitty)),
-        ("iTerm2", graphics(ProtocolType::Iterm2)),
-        ("sixel", graphics(ProtocolType::Sixel)),
-    ];
-    encoders.into_iter().map(median).collect()
 }
 
 #[cfg(test)]

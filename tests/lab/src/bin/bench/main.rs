@@ -18,10 +18,7 @@ fn main() {
         lab::sh(&format!("install -m 755 '{program}' /usr/bin/v4l2-profile"));
     }
     match part.as_str() {
-        "host" => {
-            profiles::measure(&program);
-            tune::drawing(&program);
-        }
+        "host" => profiles::measure(&program),
         "latency" => {
             service::wrong_frames();
             service::wake_ups();

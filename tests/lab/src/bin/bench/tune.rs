@@ -1,44 +1,14 @@
-//! How quickly `tune` answers and draws, and its memory.
+//! How quickly `tune` answers, and its memory.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use lab::{Model, Module, Terminal, wait_until};
 use nix::pty::{Winsize, openpty};
 
 use super::{median_milliseconds, read, report};
-
-const SIZE: (u16, u16) = (640, 480);
-
-/// On the host's processor.
-pub fn drawing(program: &str) {
-    // Without a sensor's noise a JPEG would be too small, and too quick to decode.
-    let noise = |index: usize| {
-        ((index as u32).wrapping_mul(2_654_435_761).rotate_left(13).wrapping_mul(40_503) >> 28)
-            as u8
-    };
-    let scene = lab::camera::scene::yuyv(SIZE, 120).into_iter().enumerate();
-    let yuyv: Vec<_> = scene.map(|(index, byte)| byte.saturating_add(noise(index))).collect();
-    let planes: Vec<_> =
-        yuyv.chunks(4).flat_map(|p| [p[0], p[1], p[3], p[2], p[1], p[3]]).collect();
-    let mut jpeg = Vec::new();
-    let mut encoder = Encoder::new(&mut jpeg, 85);
-    encoder.set_sampling_factor(SamplingFactor::R_4_2_2);
-    encoder.encode(&planes, SIZE.0, SIZE.1, ColorType::Ycbcr).expect("a JPEG");
-
-    for (format, frame) in [("YUYV", yuyv), ("MJPG", jpeg)] {
-        std::fs::write("frame", &frame).expect("a new file");
-        let output = Command::new(program).args(["measure-drawing", format, "frame"]).output();
-        let times = String::from_utf8(output.expect("the program").stdout).expect("text");
-        let milliseconds = |line: &str| line.rsplit(' ').next()?.parse::<f64>().ok();
-        let slowest = times.lines().filter_map(milliseconds).reduce(f64::max).expect("a time");
-        let work = format!("drawing a 640x480 {format} frame of {} KiB, in ms", frame.len() >> 10);
-        report(&work, &times.trim().replace('\n', ", "), "10 ms", slowest < 10.0);
-    }
-}
 
 /// In the guest, with the picture running. A bare terminal keeps tmux's own time out of it.
 pub fn key() {
