@@ -24,6 +24,8 @@ mod job;
 mod limits;
 mod profile;
 mod reconcile;
+#[cfg(feature = "session")]
+mod session;
 mod snapshot;
 mod system;
 #[cfg(test)]

@@ -1,16 +1,17 @@
 //! `tune`: starts the view, and runs `save` and `apply --preset` for it.
 
 use std::io::{IsTerminal, stdin, stdout};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::args::{Apply, DeviceArg, Global, Save, Scope, WriteFlags};
 use super::output::Output;
 use super::{CommandResult, apply, runs, save};
-use crate::device::{Access, Identity};
-use crate::job::{self, CameraProfiles, CameraReport};
-use crate::reconcile::{Report, Status};
+use crate::device::Identity;
+use crate::job::{CameraProfiles, CameraReport};
+use crate::reconcile::Status;
+use crate::session::{self, Commands, Notice};
 use crate::text::Fault;
-use crate::tune::{self, Commands, Notice};
+use crate::tune;
 
 pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
     if !stdin().is_terminal() || !stdout().is_terminal() {
@@ -19,41 +20,40 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
     }
     let camera = args.one()?;
     global.profile_files(&[])?;
-    let taken = job::open(&camera, Access::Read).and_then(|mut device| {
-        tune::take_controls(&camera, &mut device).map_err(|error| Report::failure(error).into())
-    });
-    let snapshot = match taken {
+    let snapshot = match session::read_controls(&camera) {
         Ok(snapshot) => snapshot,
         Err(report) => return Ok(runs::output(&[CameraReport::of(&camera, *report)])),
     };
-    let commands = ForCamera { camera: &camera, global, last_save: Mutex::default() };
-    let faults = tune::run(&camera, snapshot, &commands)?;
+    let global = Global { json: global.json, profile_dir: global.profile_dir.clone() };
+    let commands = Arc::new(ForCamera { camera, global, last_save: Mutex::default() });
+    let faults = tune::run(snapshot, commands.clone())?;
     // What `save` said stays on the terminal once the view has gone.
-    let mut output = commands.last_save.into_inner().unwrap_or_default();
+    let mut output =
+        commands.last_save.lock().map(|mut last| std::mem::take(&mut *last)).unwrap_or_default();
     output.warnings(&faults);
     Ok(output)
 }
 
-struct ForCamera<'a> {
-    camera: &'a Identity,
-    global: &'a Global,
+struct ForCamera {
+    camera: Identity,
+    global: Global,
     last_save: Mutex<Output>,
 }
 
-impl ForCamera<'_> {
+impl ForCamera {
     fn device(&self) -> DeviceArg {
         DeviceArg { device: Some(self.camera.node.to_string_lossy().into_owned()) }
     }
 }
 
-impl Commands for ForCamera<'_> {
+impl Commands for ForCamera {
     fn profiles(&self) -> CameraProfiles {
-        CameraProfiles::matching(&self.global.profile_files(&[]).unwrap_or_default(), self.camera)
+        CameraProfiles::matching(&self.global.profile_files(&[]).unwrap_or_default(), &self.camera)
     }
 
     fn save(&self, preset: Option<String>) -> Result<Notice, Notice> {
         let args = Save { device: self.device(), changed: false, insist: false, preset };
-        let output = finished(save::run(&args, self.global));
+        let output = finished(save::run(&args, &self.global));
         let notice = match (output.first_problem(), output.status) {
             (Some(problem), Status::AsWanted) => Notice::Problem(format!("saved, but {problem}")),
             (Some(problem), _) => return Err(Notice::Problem(format!("not saved: {problem}"))),
@@ -73,7 +73,7 @@ impl Commands for ForCamera<'_> {
             files: Vec::new(),
         };
         let args = Apply { scope, write: WriteFlags::default(), force: false, insist: false };
-        let output = finished(apply::run(&args, self.global));
+        let output = finished(apply::run(&args, &self.global));
         output.first_problem().map_or_else(|| Notice::Done(output.first_line()), Notice::Problem)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::os::fd::AsFd;
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 use std::thread;
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -10,16 +9,16 @@ use ratatui::crossterm::event;
 
 use super::Shared;
 use super::state::State;
-use super::task::CameraTask;
+use crate::session::Remote;
 use crate::system::interrupt;
 
 /// Neither thread can be woken, so both last as long as the process.
-pub fn listen(shared: &Arc<Shared>, tasks: &Sender<CameraTask>) {
-    let (for_keys, for_signals, tasks) = (Arc::clone(shared), Arc::clone(shared), tasks.clone());
+pub fn listen(shared: &Arc<Shared>, session: Remote) {
+    let (for_keys, for_signals) = (Arc::clone(shared), Arc::clone(shared));
     thread::spawn(move || {
         while let Ok(event) = event::read() {
             let task = for_keys.update(|state| state.handle(&event));
-            task.into_iter().for_each(|task| drop(tasks.send(task)));
+            task.into_iter().for_each(|task| session.send(task));
         }
         for_keys.update(State::end);
     });

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Constraint, Layout as Split, Rect, Size};
 
-use super::row::Row;
+use crate::session::row::Row;
 
 pub const SMALLEST: Size = Size::new(80, 24);
 /// The cursor and the mark of an unsaved value.

@@ -1,42 +1,32 @@
-//! `tune`: a camera's controls beside its live picture, in the terminal.
+//! `tune`: keys and drawing over a session, in the terminal.
 //!
-//! `state` decides what each key does, and `view` draws it; both are pure. Keys, the camera, the
-//! picture and the screen have a thread each, so that none waits for another.
+//! `state` decides what each key does, and `view` draws it; both are pure. Keys and the screen have
+//! a thread each, so that neither waits for the other.
 
-mod camera;
-mod decode;
 mod input;
 mod layout;
-mod meter;
 mod picture;
 mod preview;
-mod row;
 mod state;
-mod stream;
-mod task;
 mod terminal;
-mod undo;
 mod view;
 
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
 
-pub use camera::{Commands, take_controls};
-pub use state::Notice;
-
-use self::camera::Session;
 use self::picture::{Encoder, Picture};
+use self::preview::Painter;
 use self::state::State;
-use self::task::CameraTask;
 use self::terminal::Screen;
-use crate::device::{Identity, Snapshot};
+use crate::device::Snapshot;
+use crate::session::{Commands, Event, Session, Task};
 use crate::system::interrupt;
 use crate::text::{Fault, cause};
 
 /// What the threads have in common.
 struct Shared {
     state: Mutex<State>,
+    painter: Mutex<Painter>,
     picture: Mutex<Option<Picture>>,
     redraw: SyncSender<()>,
 }
@@ -49,6 +39,15 @@ impl Shared {
         let _ = self.redraw.try_send(());
         result
     }
+
+    fn hear(&self, event: Event) {
+        if let Event::Frame(frame) = &event {
+            let area = lock(&self.state).layout().picture.as_size();
+            let Some(picture) = lock(&self.painter).paint(frame, area) else { return };
+            *lock(&self.picture) = Some(picture);
+        }
+        self.update(|state| state.hear(event));
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -56,39 +55,33 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Runs until the user quits or a signal comes. Gives what could not be undone.
-pub fn run(
-    identity: &Identity,
-    snapshot: Snapshot,
-    commands: &(impl Commands + Sync),
-) -> Result<Vec<Fault>, Fault> {
+pub fn run(snapshot: Snapshot, commands: Arc<dyn Commands>) -> Result<Vec<Fault>, Fault> {
     interrupt::hold();
-    let session = Session::start(identity, snapshot, commands)?;
     let unusable = |error| Fault::new(format!("cannot use the terminal: {}", cause(&error)));
     let mut screen = Screen::enter().map_err(unusable)?;
     let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let encoder = Encoder::for_terminal(has_colour);
+    let (redraw, redraws) = mpsc::sync_channel(1);
+    let shared = Arc::new(Shared {
+        state: State::new(snapshot.identity.to_string(), screen.size().map_err(unusable)?).into(),
+        painter: Painter::new(Encoder::for_terminal(has_colour)).into(),
+        picture: None.into(),
+        redraw,
+    });
+    let listener = Arc::clone(&shared);
+    let session = Session::start(snapshot, commands, move |event| listener.hear(event))?;
+    session.remote().send(Task::ShowPicture);
+    input::listen(&shared, session.remote());
 
-    let ((redraw, redraws), (tasks, task_queue)) = (mpsc::sync_channel(1), mpsc::channel());
-    let state = State::new(identity.to_string(), session.view(), screen.size().map_err(unusable)?);
-    let shared = Arc::new(Shared { state: state.into(), picture: None.into(), redraw });
-    input::listen(&shared, &tasks);
-
-    thread::scope(|scope| {
-        let camera = scope.spawn(|| session.serve(task_queue, &shared));
-        let preview = scope.spawn(|| preview::run(identity, encoder, &shared, &tasks));
-        while !lock(&shared.state).is_over() {
-            let drawn = screen.draw(|frame| {
-                let picture = lock(&shared.picture);
-                view::draw(frame, &lock(&shared.state), picture.as_ref(), has_colour);
-            });
-            if drawn.is_err() || redraws.recv().is_err() {
-                shared.update(State::end);
-            }
+    while !lock(&shared.state).is_over() {
+        let drawn = screen.draw(|frame| {
+            let picture = lock(&shared.picture);
+            view::draw(frame, &lock(&shared.state), picture.as_ref(), has_colour);
+        });
+        if drawn.is_err() || redraws.recv().is_err() {
+            shared.update(State::end);
         }
-        drop(screen);
-        // The stream ends first, since the format that it puts back can reset controls.
-        let format = preview.join().unwrap_or_default();
-        let _ = tasks.send(CameraTask::End { undo: lock(&shared.state).must_undo() });
-        Ok([format, camera.join().unwrap_or_default()].concat())
-    })
+    }
+    drop(screen);
+    let exit = lock(&shared.state).exit();
+    Ok(session.end(exit))
 }

@@ -15,7 +15,7 @@ use ratatui_image::protocol::{
     Protocol, halfblocks::Halfblocks, iterm2::Iterm2, kitty::Kitty, sixel::Sixel,
 };
 
-use super::meter::{Figures, luminance};
+use crate::session::picture::meter::{Figures, luminance};
 
 /// Each frame replaces the one before it in the terminal's memory.
 const KITTY_IMAGE: u32 = 0x0076_346c;

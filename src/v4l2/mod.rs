@@ -1,13 +1,13 @@
 //! The kernel's structures and ioctls behind safe functions. All of the crate's `unsafe` is here.
 
 #![allow(unsafe_code)]
-#![cfg_attr(not(feature = "tune"), allow(dead_code, reason = "only `tune` streams"))]
+#![cfg_attr(not(feature = "session"), allow(dead_code, reason = "only a session streams"))]
 
 #[cfg(test)]
 mod abi_tests;
 mod activity;
 mod buffer;
-#[cfg(feature = "tune")]
+#[cfg(feature = "session")]
 mod capture;
 mod codec;
 mod describe;
@@ -22,7 +22,7 @@ mod video;
 
 pub use activity::{LOOPBACK_DRIVER, Users};
 pub use buffer::{BufferState, FrameStamp};
-#[cfg(feature = "tune")]
+#[cfg(feature = "session")]
 pub use capture::Capture;
 pub use error::{Error, Refusal, Result};
 pub use node::Node;

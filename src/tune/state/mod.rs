@@ -5,33 +5,15 @@ pub mod popup;
 #[cfg(test)]
 pub mod tests;
 
-use std::collections::BTreeMap;
-
 use ratatui::crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use ratatui::layout::Size;
 
 use self::popup::{Answer, Choice, Popup, Purpose};
 use super::layout::{self, Entry, Layout};
-use super::row::{self, Lock, Move, Row};
-use super::task::CameraTask;
-use crate::control::{Id, Kind, Literal, Value};
+use crate::control::{self, Kind, Literal, Value};
 use crate::profile::NO_PRESET;
-
-/// What the camera's thread knows.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct CameraView {
-    pub rows: Vec<Row>,
-    pub presets: Vec<String>,
-    pub preset: Option<String>,
-    /// The number of the last write that these rows take into account.
-    pub written: u64,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Notice {
-    Done(String),
-    Problem(String),
-}
+use crate::session::row::{self, Change, Lock, Move, Row};
+use crate::session::{self, Exit, Notice, Pending, Task, View};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Preview {
@@ -41,16 +23,10 @@ pub enum Preview {
     Off(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Keep,
-    Undo,
-}
-
 #[derive(Clone, Debug)]
 pub struct State {
     pub title: String,
-    pub camera: CameraView,
+    pub camera: View,
     pub selected: usize,
     /// The first line of the list that is shown.
     pub scroll: usize,
@@ -59,19 +35,17 @@ pub struct State {
     pub preview: Preview,
     pub is_unplugged: bool,
     pub size: Size,
-    /// Values on their way to the camera, with the numbers of their writes. Keys go on from these.
-    pending: BTreeMap<Id, (u64, Value)>,
-    writes: u64,
+    pending: Pending,
     /// Whether the mouse button went down on the selected bar.
     is_dragging: bool,
     exit: Option<Exit>,
 }
 
 impl State {
-    pub fn new(title: String, camera: CameraView, size: Size) -> Self {
+    pub fn new(title: String, size: Size) -> Self {
         Self {
             title,
-            camera,
+            camera: View::default(),
             size,
             selected: 0,
             scroll: 0,
@@ -79,8 +53,7 @@ impl State {
             notice: None,
             preview: Preview::Wanted(None),
             is_unplugged: false,
-            pending: BTreeMap::new(),
-            writes: 0,
+            pending: Pending::default(),
             is_dragging: false,
             exit: None,
         }
@@ -102,15 +75,24 @@ impl State {
         self.exit.is_some()
     }
 
-    pub fn must_undo(&self) -> bool {
-        self.exit == Some(Exit::Undo) && !self.is_unplugged
+    pub fn exit(&self) -> Exit {
+        self.exit.unwrap_or(Exit::Keep)
     }
 
-    pub fn show_camera(&mut self, camera: CameraView) {
-        self.pending.retain(|_, (number, _)| *number > camera.written);
-        self.camera = camera;
-        self.show_pending();
-        self.select(self.selected);
+    pub fn hear(&mut self, event: session::Event) {
+        use session::Event::{Frame, NoPicture, Notice, Unplugged, View};
+        match (event, &self.preview) {
+            (View(view), _) => {
+                self.camera = view;
+                self.pending.show_in(&mut self.camera);
+                self.select(self.selected);
+            }
+            (Notice(notice), _) => self.notice = Some(notice),
+            (Unplugged, _) => self.unplug(),
+            (Frame(_) | NoPicture(_), Preview::Off(_)) => {}
+            (Frame(frame), _) => self.preview = Preview::Wanted(Some(frame.format_name())),
+            (NoPicture(why), _) => self.preview = Preview::Off(why.to_string()),
+        }
     }
 
     pub fn unplug(&mut self) {
@@ -119,7 +101,7 @@ impl State {
         self.notice = Some(Notice::Problem("The camera was unplugged. Press q to quit.".into()));
     }
 
-    pub fn handle(&mut self, event: &Event) -> Option<CameraTask> {
+    pub fn handle(&mut self, event: &Event) -> Option<Task> {
         match event {
             _ if self.is_over() => None,
             Event::Key(key) if key.kind != KeyEventKind::Release => self.press(*key),
@@ -132,7 +114,7 @@ impl State {
         }
     }
 
-    fn press(&mut self, key: KeyEvent) -> Option<CameraTask> {
+    fn press(&mut self, key: KeyEvent) -> Option<Task> {
         if key.modifiers.contains(KeyModifiers::CONTROL) {
             self.exit = (key.code == KeyCode::Char('c')).then_some(Exit::Keep);
             return None;
@@ -160,23 +142,26 @@ impl State {
             KeyCode::End => return self.shift(Move::To(1.0)),
             KeyCode::Enter | KeyCode::Char(' ') => return self.activate(),
             KeyCode::Char('d') => return self.set_literal(&Literal::Default),
-            KeyCode::Char('s') => return Some(CameraTask::Save { preset: None }),
+            KeyCode::Char('s') => return Some(Task::Save { preset: None }),
             KeyCode::Char('p') => self.offer_presets(),
-            KeyCode::Char('v') => {
-                self.preview = match self.preview {
-                    Preview::Wanted(_) => Preview::Off(
-                        "The picture is off, so other programs can stream. Press v for it.".into(),
-                    ),
-                    Preview::Off(_) => Preview::Wanted(None),
-                };
-            }
+            KeyCode::Char('v') => return Some(self.toggle_picture()),
             _ => {}
         }
         None
     }
 
+    fn toggle_picture(&mut self) -> Task {
+        if let Preview::Off(_) = self.preview {
+            self.preview = Preview::Wanted(None);
+            return Task::ShowPicture;
+        }
+        let why = "The picture is off, so other programs can stream. Press v for it.";
+        self.preview = Preview::Off(why.into());
+        Task::HidePicture
+    }
+
     /// Also scrolls to it. Gives no task, so that a key can end with it.
-    fn select(&mut self, index: usize) -> Option<CameraTask> {
+    fn select(&mut self, index: usize) -> Option<Task> {
         self.selected = index.min(self.camera.rows.len().saturating_sub(1));
         let (entries, height) =
             (layout::entries(&self.camera.rows), usize::from(self.layout().list.height));
@@ -186,26 +171,25 @@ impl State {
         None
     }
 
-    fn shift(&mut self, movement: Move) -> Option<CameraTask> {
+    fn shift(&mut self, movement: Move) -> Option<Task> {
         match self.row()?.moved(movement) {
             Some(value) => self.set(value),
             None => self.complain("Press Enter to change this one.".into()),
         }
     }
 
-    fn activate(&mut self) -> Option<CameraTask> {
+    fn activate(&mut self) -> Option<Task> {
         let Row { control, value, lock, .. } = self.row()?;
         let title = control.name();
         self.popup = Some(match control.kind {
             _ if matches!(lock, Some(Lock::ReadOnly | Lock::Inactive)) => {
-                return self.explain_lock();
+                return self.complain(self.row()?.refusal());
             }
             Kind::Button => return self.set(Value::Int(1)),
             Kind::Boolean => return self.set(Value::Int((*value != Some(Value::Int(1))).into())),
             Kind::Menu | Kind::IntegerMenu if !control.menu.is_empty() => {
                 let values = || control.menu.iter().map(|item| Value::Int(item.index.into()));
-                let item =
-                    |value| (row::text(control, &value), Choice::Write(vec![(control.id, value)]));
+                let item = |value| (row::text(control, &value), Choice::Value(value));
                 let cursor = values().position(|item| Some(item) == *value).unwrap_or(0);
                 Popup::Choice { title, items: values().map(item).collect(), cursor }
             }
@@ -214,30 +198,26 @@ impl State {
         None
     }
 
-    fn answer(&mut self, answer: Answer) -> Option<CameraTask> {
+    fn answer(&mut self, answer: Answer) -> Option<Task> {
         self.popup = None;
         match answer {
             Answer::Chosen(Choice::Nothing) => None,
-            Answer::Chosen(Choice::Write(values)) if values.len() == 1 => {
-                self.set(values[0].1.clone())
-            }
+            Answer::Chosen(Choice::Value(value)) => self.set(value),
             Answer::Chosen(Choice::Write(values)) => Some(self.write(values)),
-            Answer::Chosen(Choice::Preset(name)) => Some(CameraTask::ChoosePreset(name)),
+            Answer::Chosen(Choice::Preset(name)) => Some(Task::ChoosePreset(name)),
             Answer::Chosen(Choice::NewPreset) => {
                 let title = "name of the preset".into();
                 self.popup =
                     Some(Popup::Text { title, purpose: Purpose::PresetName, text: String::new() });
                 None
             }
-            Answer::Typed(Purpose::PresetName, name) => {
-                Some(CameraTask::Save { preset: Some(name) })
-            }
+            Answer::Typed(Purpose::PresetName, name) => Some(Task::Save { preset: Some(name) }),
             Answer::Typed(Purpose::Value, text) => self.set_literal(&Literal::from_argument(&text)),
         }
     }
 
     fn offer_presets(&mut self) {
-        let CameraView { presets, preset, .. } = &self.camera;
+        let View { presets, preset, .. } = &self.camera;
         let mut items: Vec<_> =
             presets.iter().map(|name| (name.clone(), Choice::Preset(name.clone()))).collect();
         items.extend(
@@ -248,7 +228,7 @@ impl State {
         self.popup = Some(Popup::Choice { title: "presets".into(), items, cursor });
     }
 
-    fn set_literal(&mut self, literal: &Literal) -> Option<CameraTask> {
+    fn set_literal(&mut self, literal: &Literal) -> Option<Task> {
         match self.row()?.control.interpret(literal) {
             Ok((value, _)) => self.set(value),
             Err(error) => self.complain(error.into_fault().to_string()),
@@ -256,50 +236,32 @@ impl State {
     }
 
     /// Gives the selected control a value, or says what stands in the way.
-    fn set(&mut self, value: Value) -> Option<CameraTask> {
+    fn set(&mut self, value: Value) -> Option<Task> {
         let row = self.row()?;
-        let id = row.control.id;
-        match &row.lock {
-            None if row.value.as_ref() == Some(&value) && !row.control.is_action() => None,
-            None => Some(self.write(vec![(id, value)])),
-            Some(Lock::Mode { mode, manual, .. }) => {
-                let both = Choice::Write(vec![(mode.id, manual.clone()), (id, value)]);
-                let switch = format!("switch {} to {}", mode.name(), row::text(mode, manual));
-                let items = vec![(switch, both), ("leave it automatic".into(), Choice::Nothing)];
+        match row.change_to(value) {
+            Change::Nothing => None,
+            Change::Write(values) => Some(self.write(values)),
+            Change::Switch { offer, values } => {
+                let items = vec![
+                    (offer, Choice::Write(values)),
+                    ("leave it automatic".into(), Choice::Nothing),
+                ];
                 let title = format!("{} is automatic", row.control.name());
                 self.popup = Some(Popup::Choice { title, items, cursor: 0 });
                 None
             }
-            Some(_) => self.explain_lock(),
+            Change::Refused(why) => self.complain(why),
         }
     }
 
-    fn explain_lock(&mut self) -> Option<CameraTask> {
-        let row = self.row()?;
-        self.complain(format!("{} is {}.", row.control.name(), row.reason()?))
-    }
-
-    fn complain(&mut self, message: String) -> Option<CameraTask> {
+    fn complain(&mut self, message: String) -> Option<Task> {
         self.notice = Some(Notice::Problem(message));
         None
     }
 
-    fn write(&mut self, values: Vec<(Id, Value)>) -> CameraTask {
-        self.writes += 1;
-        self.pending.extend(values.iter().map(|(id, value)| (*id, (self.writes, value.clone()))));
-        self.show_pending();
-        CameraTask::Write { number: self.writes, values: values.into_iter().collect() }
-    }
-
-    fn show_pending(&mut self) {
-        for row in self.camera.rows.iter_mut().filter(|row| !row.control.is_action()) {
-            if let Some((_, value)) = self.pending.get(&row.control.id) {
-                row.value = Some(value.clone());
-            }
-            // A key that follows the switch of a mode must not be asked about it again.
-            row.lock.take_if(|lock| {
-                matches!(lock, Lock::Mode { mode, manual, .. } if self.pending.get(&mode.id).is_some_and(|(_, value)| value == manual))
-            });
-        }
+    fn write(&mut self, values: control::State) -> Task {
+        let task = self.pending.write(values);
+        self.pending.show_in(&mut self.camera);
+        task
     }
 }

@@ -5,12 +5,12 @@ use ratatui::layout::Position;
 
 use super::State;
 use super::popup::{Popup, first_shown};
+use crate::session::Task;
+use crate::session::row::Move;
 use crate::tune::layout::{self, Entry};
-use crate::tune::row::Move;
-use crate::tune::task::CameraTask;
 
 impl State {
-    pub(super) fn point(&mut self, mouse: MouseEvent) -> Option<CameraTask> {
+    pub(super) fn point(&mut self, mouse: MouseEvent) -> Option<Task> {
         let at = Position::new(mouse.column, mouse.row);
         match mouse.kind {
             MouseEventKind::ScrollUp => self.press(KeyCode::Up.into()),
@@ -25,7 +25,7 @@ impl State {
     }
 
     /// Selects a row; on its bar also sets it, and on any other value does what Enter does.
-    fn click(&mut self, at: Position) -> Option<CameraTask> {
+    fn click(&mut self, at: Position) -> Option<Task> {
         let layout = self.layout();
         self.is_dragging = false;
         let line =
@@ -41,13 +41,13 @@ impl State {
         }
     }
 
-    fn drag(&mut self, at: Position) -> Option<CameraTask> {
+    fn drag(&mut self, at: Position) -> Option<Task> {
         let layout = self.layout();
         let (column, last) = (at.x.saturating_sub(layout.bar_start()), layout.bar.max(2) - 1);
         self.shift(Move::To(f64::from(column.min(last)) / f64::from(last)))
     }
 
-    fn click_popup(&mut self, at: Position) -> Option<CameraTask> {
+    fn click_popup(&mut self, at: Position) -> Option<Task> {
         let layout = self.layout();
         self.is_dragging = false;
         if let Some(Popup::Choice { items, cursor, .. }) = &mut self.popup

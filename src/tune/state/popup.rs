@@ -2,7 +2,7 @@
 
 use ratatui::crossterm::event::KeyCode;
 
-use crate::control::{Id, Value};
+use crate::control::{State, Value};
 
 /// Longer than any value that a person would type.
 const LONGEST_TEXT: usize = 1024;
@@ -16,7 +16,9 @@ pub enum Popup {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Choice {
-    Write(Vec<(Id, Value)>),
+    /// For the selected control.
+    Value(Value),
+    Write(State),
     Preset(String),
     NewPreset,
     Nothing,

@@ -2,22 +2,14 @@ use proptest::prelude::*;
 use ratatui::crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 
 use super::*;
-use crate::control::names;
+use crate::control::{Id, names};
 use crate::testing::{Camera, c920_identity, seeded};
-use crate::tune::camera::take_controls;
 use crate::tune::layout::SMALLEST;
 
-pub fn state_of(mut camera: Camera) -> State {
-    let snapshot = take_controls(&c920_identity(), &mut camera).unwrap();
-    let row = |reading: &crate::device::Reading| Row {
-        control: reading.control.clone(),
-        value: reading.value.clone(),
-        saved: reading.value.clone(),
-        lock: Lock::of(&reading.control, &snapshot),
-    };
-    let view =
-        CameraView { rows: snapshot.readings.iter().map(row).collect(), ..Default::default() };
-    State::new(c920_identity().to_string(), view, SMALLEST)
+pub fn state_of(camera: Camera) -> State {
+    let mut state = State::new(c920_identity().to_string(), SMALLEST);
+    state.hear(session::Event::View(View::of(camera)));
+    state
 }
 
 pub fn on(name: &str) -> State {
@@ -34,8 +26,8 @@ pub fn press(
     keys.into_iter().filter_map(|key| state.handle(&Event::Key(key.into()))).map(spelt).collect()
 }
 
-fn spelt(task: CameraTask) -> String {
-    let CameraTask::Write { values, .. } = task else { return format!("{task:?}") };
+fn spelt(task: Task) -> String {
+    let Task::Write { values, .. } = task else { return format!("{task:?}") };
     let pair = |(id, value): (&Id, &Value)| {
         format!("{}={}", names::standard_name(*id).unwrap(), value.as_int().unwrap())
     };
@@ -92,9 +84,9 @@ fn news_from_the_camera_never_takes_back_a_later_key() {
     let mut state = on("brightness");
     let before = state.camera.clone();
     press(&mut state, [KeyCode::Right; 2]);
-    state.show_camera(CameraView { written: 1, ..before.clone() });
+    state.hear(session::Event::View(View { written: 1, ..before.clone() }));
     assert_eq!(state.row().unwrap().value, Some(Value::Int(130)));
-    state.show_camera(CameraView { written: 2, ..before });
+    state.hear(session::Event::View(View { written: 2, ..before }));
     assert_eq!(state.row().unwrap().value, Some(Value::Int(128)), "the camera refused");
 }
 
@@ -107,10 +99,10 @@ fn presets_are_chosen_and_named_and_the_two_ways_out_differ() {
     );
     state.camera.presets = vec!["day".into()];
     assert_eq!(press(&mut state, typed("p\n")), ["ChoosePreset(\"day\")"]);
-    for (key, must_undo) in [(KeyCode::Char('q'), false), (KeyCode::Esc, true)] {
+    for (key, exit) in [(KeyCode::Char('q'), Exit::Keep), (KeyCode::Esc, Exit::Undo)] {
         let mut state = state.clone();
         press(&mut state, [key]);
-        assert_eq!((state.is_over(), state.must_undo()), (true, must_undo));
+        assert_eq!((state.is_over(), state.exit()), (true, exit));
     }
 }
 
@@ -170,7 +162,7 @@ proptest! {
     fn no_input_asks_for_a_value_that_the_control_does_not_take(events in events()) {
         let mut state = on("brightness");
         for event in events {
-            let Some(CameraTask::Write { values, .. }) = state.handle(&event) else { continue };
+            let Some(Task::Write { values, .. }) = state.handle(&event) else { continue };
             for row in &state.camera.rows {
                 prop_assert!(values.get(&row.control.id).is_none_or(|value| row.control.admits(value)));
             }

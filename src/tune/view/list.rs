@@ -8,8 +8,8 @@ use unicode_width::UnicodeWidthChar;
 
 use super::{ACCENT, UNSAVED, inert};
 use crate::control::Kind;
+use crate::session::row::{Lock, Row, text};
 use crate::tune::layout::{self, Entry, Layout};
-use crate::tune::row::{Lock, Row, text};
 use crate::tune::state::State;
 
 pub fn draw(frame: &mut Frame<'_>, layout: &Layout, state: &State) {

@@ -14,8 +14,9 @@ use ratatui::widgets::{Block, Borders, Paragraph, Wrap};
 
 use super::layout::SMALLEST;
 use super::picture::Picture;
-use super::row::{Row, text};
-use super::state::{Notice, State};
+use super::state::State;
+use crate::session::Notice;
+use crate::session::row::{Move, Row, text};
 use crate::text::{count, printable};
 
 const ACCENT: Color = Color::Cyan;
@@ -80,7 +81,7 @@ fn described(row: &Row) -> Line<'static> {
         row.saved.as_ref().map(|saved| format!("saved {}", text(control, saved))),
         control.default.as_ref().map(|default| format!("default {}", text(control, default))),
         Some(control.expectation())
-            .filter(|_| row.has_bar() || row.moved(super::row::Move::Steps(0)).is_none()),
+            .filter(|_| row.has_bar() || row.moved(Move::Steps(0)).is_none()),
     ];
     let facts: Vec<_> = facts.into_iter().flatten().collect();
     Line::from(vec![inert(control.name()).bold(), "  ".into(), inert(facts.join(" · "))])

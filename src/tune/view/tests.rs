@@ -9,12 +9,12 @@ use ratatui::crossterm::event::{Event, KeyCode};
 
 use super::*;
 use crate::control::{Id, Kind, MenuItem, Range};
+use crate::session::picture::NoPicture;
+use crate::session::picture::meter::Meter;
 use crate::testing::{Camera, seeded};
-use crate::tune::meter::Meter;
 use crate::tune::picture::Encoder;
 use crate::tune::state::Preview;
 use crate::tune::state::tests::{events, on, press, state_of};
-use crate::tune::stream::NoPicture;
 
 fn drawn(state: &State, has_colour: bool) -> Buffer {
     let ramp = RgbImage::from_fn(64, 48, |x, y| Rgb([(x * 3 + y * 2).min(255) as u8; 3]));

@@ -6,6 +6,8 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use crate::v4l2::Format;
+
 /// Of a wider uncompressed frame, only every second or further pixel is decoded.
 const WIDEST: u32 = 960;
 const START_OF_IMAGE: &[u8] = b"\xff\xd8";
@@ -39,8 +41,28 @@ impl Encoding {
     }
 }
 
+#[derive(Debug)]
+pub struct Frame {
+    pub(super) format: Format,
+    pub(super) stride: usize,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Frame {
+    pub fn decode(&self) -> Option<RgbImage> {
+        let Format { fourcc, width, height } = self.format;
+        decode(Encoding::of(fourcc)?, &self.bytes, (width, height), self.stride)
+    }
+
+    /// Such as `640x480 YUYV`.
+    pub fn format_name(&self) -> String {
+        let Format { fourcc, width, height } = self.format;
+        format!("{width}x{height} {}", String::from_utf8_lossy(&fourcc.to_le_bytes()))
+    }
+}
+
 /// None for a frame that is short or corrupt. `stride` is the bytes of a line, or 0.
-pub fn decode(
+fn decode(
     encoding: Encoding,
     bytes: &[u8],
     (width, height): (u32, u32),

@@ -1,6 +1,6 @@
-//! One control as the view has it, and the values that keys move it to. Pure.
+//! One control as a front end shows it, and what it takes to change it. Pure.
 
-use crate::control::{Control, Flags, Kind, Value, modes};
+use crate::control::{Control, Flags, Kind, State, Value, modes};
 use crate::device::{Reading, Snapshot};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,7 +52,42 @@ pub enum Move {
     To(f64),
 }
 
+/// What it takes to give a control a value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Change {
+    /// It has that value.
+    Nothing,
+    Write(State),
+    /// The values include the switch of a mode to manual, which the person must agree to.
+    Switch {
+        offer: String,
+        values: State,
+    },
+    /// With the reason.
+    Refused(String),
+}
+
 impl Row {
+    pub fn change_to(&self, value: Value) -> Change {
+        let id = self.control.id;
+        match &self.lock {
+            None if self.value.as_ref() == Some(&value) && !self.control.is_action() => {
+                Change::Nothing
+            }
+            None => Change::Write([(id, value)].into()),
+            Some(Lock::Mode { mode, manual, .. }) => Change::Switch {
+                offer: format!("switch {} to {}", mode.name(), text(mode, manual)),
+                values: [(mode.id, manual.clone()), (id, value)].into(),
+            },
+            Some(_) => Change::Refused(self.refusal()),
+        }
+    }
+
+    /// For a control that is locked.
+    pub fn refusal(&self) -> String {
+        format!("{} is {}.", self.control.name(), self.reason().unwrap_or_default())
+    }
+
     pub fn is_unsaved(&self) -> bool {
         self.lock.is_none()
             && self.saved.is_some()

@@ -1,14 +1,14 @@
 //! The thread that talks to the camera. Every write goes through the reconciler.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::Shared;
 use super::row::{Lock, Row};
-use super::state::{CameraView, Notice};
-use super::task::{CameraTask, merged};
+use super::task::{Message, merged};
 use super::undo::Undo;
+use super::{Event, Exit, Listener, Notice, Task, View};
 use crate::control::{Control, Id, State, modes};
 use crate::device::{Access, Device, Identity, KernelDevice, Reading, Retrying, Snapshot};
 use crate::job::{self, CameraProfiles, Trigger};
@@ -22,15 +22,19 @@ const EVENTS: Duration = Duration::from_millis(100);
 /// Between reads of what sends no event: automatic values, and vendor controls.
 const REFRESH: Duration = Duration::from_secs(2);
 
-/// The commands that `tune` runs for the user.
-pub trait Commands {
+/// The commands that a session runs for the user.
+pub trait Commands: Send + Sync {
     fn profiles(&self) -> CameraProfiles;
     fn save(&self, preset: Option<String>) -> Result<Notice, Notice>;
     fn choose_preset(&self, name: &str) -> Notice;
 }
 
-pub struct Session<'a, C> {
-    commands: &'a C,
+pub struct Camera {
+    commands: Arc<dyn Commands>,
+    listener: Listener,
+    /// What the listener was last told.
+    shown: Option<View>,
+    is_unplugged: bool,
     /// Takes the control events, and marks the camera so that the service leaves it alone.
     node: Node,
     snapshot: Snapshot,
@@ -49,8 +53,13 @@ struct Installed {
     preset: Option<String>,
 }
 
-impl<'a, C: Commands> Session<'a, C> {
-    pub fn start(identity: &Identity, snapshot: Snapshot, commands: &'a C) -> Result<Self, Fault> {
+impl Camera {
+    pub fn start(
+        snapshot: Snapshot,
+        commands: Arc<dyn Commands>,
+        listener: Listener,
+    ) -> Result<Self, Fault> {
+        let identity = &snapshot.identity;
         let node = Node::open(identity.first_node()).map_err(|error| {
             Fault::new(format!("{identity}: cannot open it: {}", cause(&error)))
         })?;
@@ -59,8 +68,11 @@ impl<'a, C: Commands> Session<'a, C> {
         snapshot.readings.iter().for_each(|reading| drop(node.subscribe(reading.control.id)));
         let (installed, undo) = Default::default();
         let intended = values(&snapshot);
-        let mut session = Self {
+        let mut camera = Self {
             commands,
+            listener,
+            shown: None,
+            is_unplugged: false,
             node,
             snapshot,
             installed,
@@ -69,25 +81,31 @@ impl<'a, C: Commands> Session<'a, C> {
             rewrites: Vec::new(),
             written: 0,
         };
-        session.load_profiles();
-        session.mark_as_saved();
-        Ok(session)
+        camera.load_profiles();
+        camera.mark_as_saved();
+        camera.publish(None);
+        Ok(camera)
     }
 
     /// Gives what the undo could not put back.
-    pub fn serve(mut self, tasks: Receiver<CameraTask>, shared: &Shared) -> Vec<Fault> {
+    pub fn serve(mut self, messages: &Receiver<Message>) -> Vec<Fault> {
         let mut refresh_at = Instant::now() + REFRESH;
         loop {
-            let first = match tasks.recv_timeout(EVENTS) {
+            let first = match messages.recv_timeout(EVENTS) {
                 Err(RecvTimeoutError::Disconnected) => return Vec::new(),
                 received => received.ok(),
             };
             let mut notice = None;
-            for task in merged(first.into_iter().chain(tasks.try_iter())) {
+            for message in merged(first.into_iter().chain(messages.try_iter())) {
                 refresh_at = Instant::now() + REFRESH;
-                match task {
-                    CameraTask::End { undo } => return if undo { self.undo() } else { Vec::new() },
-                    task => notice = self.perform(task).or(notice),
+                match message {
+                    Message::Task(task) => notice = self.perform(task).or(notice),
+                    Message::StreamStarted => {
+                        let delays = [Duration::ZERO].into_iter().chain(Trigger::REPEATS);
+                        self.rewrites = delays.map(|delay| Instant::now() + delay).collect();
+                    }
+                    Message::End(Exit::Undo) if !self.is_unplugged => return self.undo(),
+                    Message::End(_) => return Vec::new(),
                 }
             }
             if self.rewrites.extract_if(.., |at| *at <= Instant::now()).count() > 0 {
@@ -97,39 +115,40 @@ impl<'a, C: Commands> Session<'a, C> {
                 self.refresh();
                 refresh_at = Instant::now() + REFRESH;
             }
-            let is_gone = self.node.other_users().is_err_and(|error| error.is_final());
-            self.publish(shared, notice, is_gone);
+            self.publish(notice);
         }
     }
 
-    fn publish(&self, shared: &Shared, notice: Option<Notice>, is_gone: bool) {
+    fn publish(&mut self, notice: Option<Notice>) {
+        if self.is_unplugged {
+            return;
+        }
         let view = self.view();
-        let state = super::lock(&shared.state);
-        let is_news = !state.is_unplugged && (is_gone || notice.is_some() || state.camera != view);
-        drop(state);
-        if is_news {
-            shared.update(|state| {
-                state.show_camera(view);
-                state.notice = notice.or(state.notice.take());
-                is_gone.then(|| state.unplug());
-            });
+        if self.shown.as_ref() != Some(&view) {
+            self.shown = Some(view.clone());
+            (self.listener)(Event::View(view));
+        }
+        notice.into_iter().for_each(|notice| (self.listener)(Event::Notice(notice)));
+        self.is_unplugged = self.node.other_users().is_err_and(|error| error.is_final());
+        if self.is_unplugged {
+            (self.listener)(Event::Unplugged);
         }
     }
 
-    fn perform(&mut self, task: CameraTask) -> Option<Notice> {
+    fn perform(&mut self, task: Task) -> Option<Notice> {
         match task {
-            CameraTask::Write { number, values } => {
+            Task::Write { number, values } => {
                 self.written = number;
                 let report = self.write(&values, Options { allow_actions: true, ..quick() }, false);
                 self.undo.touched.extend(values.keys());
                 report.errors().first().map(|fault| Notice::Problem(fault.to_string()))
             }
-            CameraTask::Save { preset } => {
+            Task::Save { preset } => {
                 let saved = self.commands.save(preset);
                 self.load_profiles();
                 Some(saved.inspect(|_| self.mark_as_saved()).unwrap_or_else(|problem| problem))
             }
-            CameraTask::ChoosePreset(name) => {
+            Task::ChoosePreset(name) => {
                 let (before, notice) = (values(&self.snapshot), self.commands.choose_preset(&name));
                 self.load_profiles();
                 self.refresh();
@@ -139,12 +158,7 @@ impl<'a, C: Commands> Session<'a, C> {
                 self.undo.touched.extend(changed.map(|(id, _)| id));
                 Some(notice)
             }
-            CameraTask::StreamStarted => {
-                let delays = [Duration::ZERO].into_iter().chain(Trigger::REPEATS);
-                self.rewrites = delays.map(|delay| Instant::now() + delay).collect();
-                None
-            }
-            CameraTask::End { .. } => None,
+            Task::ShowPicture | Task::HidePicture => None,
         }
     }
 
@@ -262,7 +276,7 @@ impl<'a, C: Commands> Session<'a, C> {
         self.installed.settings.iter().rfind(|setting| setting.key.names(control))
     }
 
-    pub fn view(&self) -> CameraView {
+    fn view(&self) -> View {
         let saved =
             |control: &Control| Some(control.interpret(&self.installed(control)?.literal).ok()?.0);
         let row = |Reading { control, value }: &Reading| Row {
@@ -272,7 +286,7 @@ impl<'a, C: Commands> Session<'a, C> {
             lock: Lock::of(control, &self.snapshot),
         };
         let (presets, preset) = (self.installed.presets.clone(), self.installed.preset.clone());
-        CameraView {
+        View {
             rows: self.snapshot.readings.iter().map(row).collect(),
             presets,
             preset,
@@ -281,8 +295,14 @@ impl<'a, C: Commands> Session<'a, C> {
     }
 }
 
+/// What a session starts from, or the report that says why there can be none.
+pub fn read_controls(identity: &Identity) -> Result<Snapshot, Box<Report>> {
+    let mut device = job::open(identity, Access::Read)?;
+    take_controls(identity, &mut device).map_err(|error| Report::failure(error).into())
+}
+
 /// Everything but the input, in the order of `show`. A write-only control has its last value.
-pub fn take_controls(
+pub(super) fn take_controls(
     identity: &Identity,
     device: &mut impl Device,
 ) -> crate::device::Result<Snapshot> {
