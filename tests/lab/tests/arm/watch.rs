@@ -9,9 +9,9 @@ const GAIN: &str = "0x00980913";
 
 fn watch(camera: &Webcam, reapply: &str) -> Background {
     write("profiles/p.toml", &format!("reapply = '{reapply}'\n{UVC}[controls]\ngain = 50"));
-    let service = Background::start("v4l2-profile watch --profile-dir profiles", "log");
+    let service = Background::service("v4l2-profile watch --profile-dir profiles", "log");
     await_value(camera, "gain", 50);
-    give_it_time();
+    await_idle(service.0.id());
     service
 }
 
@@ -41,8 +41,8 @@ fn a_control_event_has_another_programs_write_undone() {
     let service = watch(&camera, "always");
     let mut writer = Command::new(concat!(env!("OUT_DIR"), "/held-writer"));
     let mut writer = Background(writer.arg(camera.node()).stdin(Stdio::piped()).spawn().unwrap());
-    wait_until("the service to open the node", || activity(service.0.id()).0 == 1);
-    give_it_time();
+    writer.await_open();
+    service.await_open();
 
     camera.clear_log();
     writeln!(writer.0.stdin.as_mut().unwrap(), "{GAIN} 2").unwrap();

@@ -47,7 +47,7 @@ fn a_healthy_machine_gets_a_few_lines_and_no_write() {
 
     let _stream = camera.stream();
     run(0, "doctor").says("in use by v4l2-ctl (process");
-    std::thread::sleep(std::time::Duration::from_secs(1));
+    wait_until("the run for the stream", || read("log").contains("stream start"));
     exits(0, "v4l2-ctl -c gain=7");
     run(1, "doctor").says("gain is 7, not 50").says(SAVED).says("v4l2-profile apply");
 }
@@ -66,6 +66,7 @@ fn the_rule_the_service_and_permission_are_missed() {
     exits(1, &format!("{} v4l2-profile doctor", as_user("alice")))
         .says("your service is not running");
 
+    // A user can only compare the age of the service with that of its file, to the second.
     sh("sleep 2; cp /usr/bin/v4l2-profile new && echo >>new && mv new /usr/bin/v4l2-profile");
     let said = [String::new(), as_user("alice")]
         .map(|user| sh(&format!("{user} v4l2-profile doctor || :")));

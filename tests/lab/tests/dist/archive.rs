@@ -7,8 +7,8 @@ fn setup_installs_it_and_removes_it() {
     let camera = camera_with_profile();
     let archive = built(&format!("dist/*_{}.tar.xz", architecture()));
     sh(&format!(
-        "mkdir /tmp/unpacked && cd /tmp/unpacked && tar -xf {archive} && */v4l2-profile setup &&
-        rm -r /tmp/unpacked"
+        "folder=$(mktemp -d) && cd $folder && tar -xf {archive} && */v4l2-profile setup &&
+        rm -r $folder"
     ));
     assert_in_service("/usr/local/bin/v4l2-profile", &camera);
 

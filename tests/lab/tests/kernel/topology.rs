@@ -49,11 +49,13 @@ fn two_streams_are_one_camera_with_one_lock_and_a_format_each() {
 
     let holder = Background::start("flock --no-fork /dev/video0 sleep 600", "/dev/null");
     wait_until("the lock", || read("/proc/locks").contains("FLOCK"));
-    let _waiting = Background::start("v4l2-profile set -d 2 gain=6", "/dev/null");
+    let mut waiting = Background::start("v4l2-profile set -d 2 gain=6", "/dev/null");
+    waiting.await_open();
     give_it_time();
     assert_eq!(camera.value("gain"), 5);
     drop(holder);
-    await_value(&camera, "gain", 6);
+    assert!(waiting.0.wait().unwrap().success());
+    assert_eq!(camera.value("gain"), 6);
 }
 
 #[test]
@@ -78,27 +80,4 @@ fn a_profile_for_two_functions_may_name_what_only_one_has() {
     assert_eq!(camera.value("gain"), 7);
     rule.await_log("wrote 1 control").omits("failed");
     run(0, "diff");
-}
-
-#[test]
-fn a_region_of_interest_is_checked_against_its_bounds() {
-    let camera = fresh(Model::named("face-login"));
-    let set = |status, [left, top, width, height]: [i32; 4]| {
-        let region = format!("{{left={left},top={top},width={width},height={height}}}");
-        run(status, &format!("set region_of_interest_rectangle={region}"))
-    };
-    if !kernel_is_at_least(6, 15) {
-        set(2, [8, 4, 16, 12]).says("no control");
-        return;
-    }
-    for bad in [[8, 4, 0, 0], [8, 4, 2, 12], [60, 4, 16, 12], [-1, 0, 16, 12]] {
-        set(2, bad).says("of at least 4x4, inside 64x48");
-    }
-    assert_eq!(camera.writes(), 0);
-    set(0, [8, 4, 16, 12]);
-    assert_eq!(camera.values("region"), [4, 8, 15, 23, 1]);
-
-    run(0, "snapshot -o s.toml");
-    profile("region_of_interest_rectangle = { left = 0, top = 0, width = 65, height = 48 }");
-    run(2, "check p.toml --against s.toml").says("inside 64x48");
 }

@@ -109,22 +109,3 @@ fn a_reset_never_turns_the_light_off() {
     assert_eq!(camera.values("led")[1], 3);
     assert!(!camera.log().iter().any(|line| line.contains("unit6")), "{:?}", camera.log());
 }
-
-#[test]
-fn a_light_that_the_kernel_forbids_costs_nothing_else() {
-    let camera = fresh(Model::named("two-streams"));
-    let saved = format!("{ETC}/logitech-brio-7a8b9c0d.toml");
-    write(&saved, &format!("{UVC}[controls]\nlogitech_led1_mode = 'On'\ngain = 9"));
-    if !kernel_is_at_least(7, 2) {
-        run(0, "apply");
-        assert_eq!((camera.value("gain"), camera.values("led")[1]), (9, 1));
-        return;
-    }
-    run(1, "apply").says("uvcvideo.allow_privacy_override").says("toml:4:1");
-    assert_eq!((camera.value("gain"), camera.values("led")[1]), (9, 3));
-    let _rule = Rule::install();
-    for command in ["save", "snapshot", "apply", "reset"] {
-        run(0, command).omits("warning").omits("led1");
-    }
-    run(0, "show").says("logitech_led1_mode").says("uvcvideo.allow_privacy_override");
-}

@@ -27,7 +27,7 @@ fn install(reapply: &str, gain: i64) {
 }
 
 fn watch() -> Background {
-    Background::start("v4l2-profile watch --profile-dir profiles", "log")
+    Background::service("v4l2-profile watch --profile-dir profiles", "log")
 }
 
 #[track_caller]
@@ -43,6 +43,27 @@ fn assert_comes_to_rest(service: &Background) {
     let before = activity(service.0.id());
     give_it_time();
     assert_eq!((0, before.1), activity(service.0.id()), "open nodes and wake-ups");
+}
+
+#[test]
+#[should_panic(expected = "has ended")]
+fn a_crashed_service_is_not_at_rest() {
+    clean_slate();
+    let service = watch();
+    service.signal("ABRT");
+    assert_comes_to_rest(&service);
+}
+
+#[test]
+#[should_panic(expected = "ended unnoticed")]
+fn a_crashed_service_fails_any_test() {
+    clean_slate();
+    let service = watch();
+    service.signal("ABRT");
+    let status = format!("/proc/{}/status", service.0.id());
+    wait_until("the crash", || {
+        read(&status).contains("zombie") && read(&status).contains("Threads:\t1\n")
+    });
 }
 
 /// The service on `profiles/p.toml`, once its first run is over.

@@ -54,8 +54,7 @@ fn a_plug_is_written_once_and_the_service_finishes_what_the_rule_could_not() {
     clean_slate();
     let _rule = Rule::install();
     write(&format!("{ETC}/a.toml"), &format!("{UVC}[controls]\ngain = 50"));
-    let _service = Background::start("v4l2-profile watch", "log");
-    give_it_time();
+    let _service = Background::service("v4l2-profile watch", "log");
     let writes = |camera: &Webcam| {
         camera.log().iter().filter(|line| line.starts_with("SET_CUR gain")).count()
     };
@@ -131,8 +130,8 @@ fn two_services_do_not_keep_each_other_awake() {
         "/home/alice/.config/v4l2-profile/profiles/b.toml",
         &format!("{UVC}[controls]\ngain = 9"),
     );
-    let system = Background::start("v4l2-profile watch", "system");
-    let user = Background::start(&format!("{} v4l2-profile watch", as_user("alice")), "log");
+    let system = Background::service("v4l2-profile watch", "system");
+    let user = Background::service(&format!("{} v4l2-profile watch", as_user("alice")), "log");
     await_value(&camera, "gain", 9);
     let stream = camera.stream();
     await_value(&camera, "gain", 9);

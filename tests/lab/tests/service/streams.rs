@@ -18,6 +18,7 @@ fn a_start_long_after_the_open_and_each_quick_restart_get_one_run_and_one_line()
     let restarts: String = (1..=4).map(|n| format!("until={n} stop sleep=5 start ")).collect();
     let steps = format!("queue until=0 start {restarts} until=5 frames=1");
     let program = Background::start(&client(camera.node(), &steps), "said");
+    program.await_open();
     give_it_time();
     for start in 0..=4 {
         assert_eq!(logged("stream start"), start);
@@ -39,7 +40,7 @@ fn a_stream_on_the_second_node_counts_also_beside_one_on_the_first() {
     let service = watch();
     let camera = resetting(Model::named("two-streams")).plug(0);
     await_log("wrote 2 controls", 1);
-    give_it_time();
+    await_idle(service.0.id());
     let streams = [("/dev/video2", 1), ("/dev/video0", 2)].map(|(node, starts)| {
         let stream = camera.stream_from(node);
         await_log("(/dev/video0): stream start", starts);
@@ -58,6 +59,7 @@ fn on_a_device_with_read_only_frames_count_as_a_stream() {
     let service = serving("[match]\ndriver = 'vivid'\n[controls]\ncontrast = 9");
     let steps = "until=0 queue until=1 start until=2 stop sleep=5 start until=3";
     let program = Background::start(&client("/dev/video0", steps), "said");
+    program.await_open();
     for (step, starts) in [("0", 0), ("1", 0), ("2", 1)] {
         exits(0, "v4l2-ctl -c contrast=1,brightness=100");
         give_it_time();

@@ -40,8 +40,8 @@ fn always_restores_what_others_change_and_backs_off_from_one_that_insists() {
     await_log("drift: wrote 1 control; changed gain 1 -> 50", 1);
     // This one keeps the node open after its write, so only a control event can tell of it.
     let holder = Background::start("v4l2-ctl --sleep 600", "/dev/null");
-    wait_until("the service to notice", || activity(service.0.id()).0 == 1);
-    give_it_time();
+    holder.await_open();
+    service.await_open();
     let writer = Background::start("v4l2-ctl -c gain=2 --sleep 600", "/dev/null");
     await_log("gain 2 -> 50", 1);
     camera.clear_log();
@@ -65,8 +65,7 @@ fn always_restores_what_others_change_and_backs_off_from_one_that_insists() {
 #[test]
 fn edits_are_picked_up_and_a_bad_one_leaves_the_last_good_version_in_force() {
     let camera = fresh(forgetful());
-    let _service = Background::start("v4l2-profile watch --profile-dir later/profiles", "log");
-    give_it_time();
+    let _service = Background::service("v4l2-profile watch --profile-dir later/profiles", "log");
     std::fs::create_dir("later").unwrap();
     std::env::set_current_dir("later").unwrap();
     install("on-plug", 1);
@@ -143,8 +142,7 @@ fn a_users_service_keeps_a_preset_that_was_chosen_without_root() {
         &format!("{ETC}/a.toml"),
         &format!("{UVC}[controls]\ngain = 1\n[presets.night]\ngain = 200"),
     );
-    let _service = Background::start(&format!("{} v4l2-profile watch", as_user("alice")), "log");
-    wait_until("the service", || exists("/home/alice/.local/state/v4l2-profile/watching"));
+    let _service = Background::service(&format!("{} v4l2-profile watch", as_user("alice")), "log");
     exits(0, &format!("{} v4l2-profile apply --preset night", as_user("alice")))
         .omits("not running");
     await_log("profile edit", 1);

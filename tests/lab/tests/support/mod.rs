@@ -2,35 +2,47 @@
 
 #![allow(dead_code, unused_imports, reason = "each test target uses a part")]
 
+mod process;
+
 use std::fs;
+use std::io::ErrorKind;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 pub use lab::{Model, Module, Webcam, kernel_is_at_least, sh, wait_until};
+pub use process::{Background, activity, await_idle};
 
 pub const ETC: &str = "/etc/v4l2-profile/profiles";
 pub const UVC: &str = "[match]\ndriver = 'uvcvideo'\n";
 pub const PROJECT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
-/// Puts the program under test on the PATH, once, and clears what an earlier test left.
+/// Puts the program under test on the PATH, once, clears what an earlier test left, and changes to
+/// an empty folder.
 pub fn clean_slate() {
-    static INSTALLED: OnceLock<String> = OnceLock::new();
+    static SCRATCH: OnceLock<String> = OnceLock::new();
     lab::require_guest();
-    INSTALLED.get_or_init(|| sh("install -m 755 \"$LAB_PROGRAM\" /usr/bin/v4l2-profile"));
+    // The guest sees the project at its own path, which a fixed name might hold.
+    let scratch = SCRATCH.get_or_init(|| {
+        sh("install -m 755 \"$LAB_PROGRAM\" /usr/bin/v4l2-profile && mktemp -d /tmp/XXXXXX")
+            .trim()
+            .into()
+    });
     for folder in [
         "/etc/v4l2-profile",
         "/run/v4l2-profile",
         "/usr/lib/v4l2-profile",
-        "/tmp/t",
         "/home/alice/.config",
-        "/home/alice/.local",
+        "/home/alice/.local/state",
+        scratch,
     ] {
-        let _ = fs::remove_dir_all(folder);
+        if let Err(error) = fs::remove_dir_all(folder) {
+            assert_eq!(error.kind(), ErrorKind::NotFound, "cannot remove {folder}");
+        }
     }
-    fs::create_dir("/tmp/t").unwrap();
-    std::env::set_current_dir("/tmp/t").unwrap();
+    fs::create_dir(scratch).unwrap();
+    std::env::set_current_dir(scratch).unwrap();
 }
 
 /// Plugs a camera on a clean slate, and leaves the driver's own transfers out of its log.
@@ -120,37 +132,10 @@ pub fn await_value(camera: &Webcam, control: &str, value: i64) {
     wait_until(&format!("{control} to be {value}"), || camera.value(control) == value);
 }
 
-/// Long enough for the service to have done what it must not do.
+/// Long enough for the service to have done what it must not do. For anything that must happen,
+/// a start included, wait for the thing itself.
 pub fn give_it_time() {
     std::thread::sleep(Duration::from_millis(1500));
-}
-
-/// A process of ours that is killed when this is dropped.
-pub struct Background(pub Child);
-
-impl Background {
-    pub fn start(line: &str, log: &str) -> Self {
-        let log = fs::File::create(log).unwrap();
-        Self(
-            command(line)
-                .stdin(Stdio::null())
-                .stdout(log.try_clone().unwrap())
-                .stderr(log)
-                .spawn()
-                .unwrap(),
-        )
-    }
-
-    pub fn signal(&self, name: &str) {
-        sh(&format!("kill -{name} {}", self.0.id()));
-    }
-}
-
-impl Drop for Background {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
 }
 
 /// The shipped udev rule, installed until this is dropped.
@@ -186,26 +171,4 @@ fn reload_rules() {
         udevadm control --reload && udevadm trigger --settle /dev/null
         udevadm info /dev/null | grep "$token" || :"#;
     wait_until("udev to load its rules", || !sh(SCRIPT).is_empty());
-}
-
-/// The nodes that a process has open, and how often its threads have been woken.
-pub fn activity(process: u32) -> (usize, u64) {
-    let entries = |folder: &str| {
-        fs::read_dir(format!("/proc/{process}/{folder}"))
-            .unwrap()
-            .flatten()
-            .map(|entry| entry.path())
-    };
-    let is_node = |fd: &std::path::PathBuf| {
-        fs::read_link(fd).is_ok_and(|target| target.to_string_lossy().starts_with("/dev/v"))
-    };
-    let switches = |task: std::path::PathBuf| -> u64 {
-        let status = fs::read_to_string(task.join("status")).unwrap_or_default();
-        status
-            .lines()
-            .filter(|line| line.contains("ctxt_switches"))
-            .map(|line| line.split_whitespace().last().unwrap().parse::<u64>().unwrap())
-            .sum()
-    };
-    (entries("fd").filter(is_node).count(), entries("task").map(switches).sum())
 }
