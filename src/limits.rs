@@ -30,6 +30,13 @@ pub const CONTROLS: usize = 4_096;
 /// Also bounds the inputs, formats, sizes and rates that a device lists.
 pub const MENU_ITEMS: u32 = 1_024;
 
+/// One JPEG from a streamer.
+#[cfg(feature = "session")]
+pub const PICTURE_BYTES: usize = 8 << 20;
+/// The width or the height of a JPEG that is decoded.
+#[cfg(feature = "session")]
+pub const PICTURE_SIDE: usize = 8_192;
+
 /// Devices in one imported file, and presets of one device.
 pub const IMPORT_PROFILES: usize = 64;
 /// Controls in one table, where an imported file is no listing.

@@ -49,8 +49,9 @@ The arrow keys select and change a control. s saves, q quits, Esc undoes and qui
 
 Examples:
   v4l2-profile tune
-  ssh -t printer sudo v4l2-profile tune -d C920")]
-    Tune(DeviceArg),
+  ssh -t printer sudo v4l2-profile tune -d C920
+  v4l2-profile tune --picture 'http://localhost:8080/?action=snapshot'")]
+    Tune(Tune),
     /// List the devices, what identifies each, and the profiles that match it
     #[command(after_help = "Examples:\n  v4l2-profile list\n  v4l2-profile list --json")]
     List,
@@ -149,6 +150,19 @@ pub struct WriteFlags {
     /// Write the rest when a value is invalid or refused, instead of stopping and rolling back
     #[arg(short, long)]
     pub keep_going: bool,
+}
+
+#[cfg(feature = "tune")]
+#[derive(Debug, Args)]
+pub struct Tune {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Take the picture from a program that streams the camera: a JPEG or an MJPEG stream
+    #[arg(long, value_name = "URL", value_hint = ValueHint::Url)]
+    pub picture: Option<crate::session::picture::Address>,
+    /// How to draw the picture; auto uses graphics only where they are known to work
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    pub graphics: crate::tune::Graphics,
 }
 
 #[derive(Debug, Args)]

@@ -3,22 +3,24 @@
 use std::io::{IsTerminal, stdin, stdout};
 use std::sync::{Arc, Mutex};
 
-use super::args::{Apply, DeviceArg, Global, Save, Scope, WriteFlags};
+use super::args::{Apply, DeviceArg, Global, Save, Scope, Tune, WriteFlags};
 use super::output::Output;
 use super::{CommandResult, apply, runs, save};
 use crate::device::Identity;
 use crate::job::{CameraProfiles, CameraReport};
 use crate::reconcile::Status;
-use crate::session::{self, Commands, Notice};
-use crate::text::Fault;
+use crate::session::picture::{Detail, Source};
+use crate::session::row::Row;
+use crate::session::{self, Commands, Ending, Notice};
+use crate::text::{Fault, listed};
 use crate::tune;
 
-pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
+pub fn run(args: &Tune, global: &Global) -> CommandResult {
     if !stdin().is_terminal() || !stdout().is_terminal() {
         let help = "over SSH, use `ssh -t`; in a script, use `v4l2-profile set`";
         return Err(Fault::new("tune needs a terminal").help(help).into());
     }
-    let camera = args.one()?;
+    let camera = args.device.one()?;
     global.profile_files(&[])?;
     let snapshot = match session::read_controls(&camera) {
         Ok(snapshot) => snapshot,
@@ -26,12 +28,24 @@ pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
     };
     let global = Global { json: global.json, profile_dir: global.profile_dir.clone() };
     let commands = Arc::new(ForCamera { camera, global, last_save: Mutex::default() });
-    let faults = tune::run(snapshot, commands.clone())?;
+    let source = args.picture.clone().map_or(Source::Camera(Detail::Small), Source::Streamer);
+    let Ending { unsaved, faults } = tune::run(snapshot, source, args.graphics, commands.clone())?;
     // What `save` said stays on the terminal once the view has gone.
     let mut output =
         commands.last_save.lock().map(|mut last| std::mem::take(&mut *last)).unwrap_or_default();
     output.warnings(&faults);
+    output.warnings(not_saved(&unsaved).as_slice());
     Ok(output)
+}
+
+fn not_saved(rows: &[Row]) -> Option<Fault> {
+    let change = |Row { control, value, .. }: &Row| {
+        Some(format!("{} = {}", control.name(), control.show(value.as_ref()?)))
+    };
+    let fault = Fault::new(format!("not saved: {}", listed(rows.iter().filter_map(change))));
+    let help =
+        "the camera loses them at the next plug at the latest; `v4l2-profile save` keeps them";
+    (!rows.is_empty()).then(|| fault.help(help))
 }
 
 struct ForCamera {

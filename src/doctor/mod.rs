@@ -4,7 +4,7 @@
 
 mod camera;
 mod launchers;
-mod processes;
+pub mod processes;
 mod profiles;
 mod redact;
 mod report;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::row::{Lock, Row};
-use super::task::{Message, merged};
+use super::saved::Saved;
+use super::task::{Message, Order, merged};
 use super::undo::Undo;
-use super::{Event, Exit, Listener, Notice, Task, View};
-use crate::control::{Control, Id, State, modes};
+use super::{Ending, Event, Exit, Listener, Notice, Task, View};
+use crate::control::{Id, State, Value, modes};
 use crate::device::{Access, Device, Identity, KernelDevice, Reading, Retrying, Snapshot};
 use crate::job::{self, CameraProfiles, Trigger};
 use crate::profile::{Key, NO_PRESET, Setting};
@@ -38,19 +38,12 @@ pub struct Camera {
     /// Takes the control events, and marks the camera so that the service leaves it alone.
     node: Node,
     snapshot: Snapshot,
-    installed: Installed,
+    saved: Saved,
     /// What the controls were last set to, by anyone: a stream start must not lose it.
     intended: State,
     undo: Undo,
     rewrites: Vec<Instant>,
     written: u64,
-}
-
-#[derive(Default)]
-struct Installed {
-    settings: Vec<Setting>,
-    presets: Vec<String>,
-    preset: Option<String>,
 }
 
 impl Camera {
@@ -66,7 +59,7 @@ impl Camera {
         node.mark_as_tuned();
         // Where a driver has no events, the refresh still shows a change.
         snapshot.readings.iter().for_each(|reading| drop(node.subscribe(reading.control.id)));
-        let (installed, undo) = Default::default();
+        let (saved, undo) = Default::default();
         let intended = values(&snapshot);
         let mut camera = Self {
             commands,
@@ -75,7 +68,7 @@ impl Camera {
             is_unplugged: false,
             node,
             snapshot,
-            installed,
+            saved,
             intended,
             undo,
             rewrites: Vec::new(),
@@ -83,65 +76,87 @@ impl Camera {
         };
         camera.load_profiles();
         camera.mark_as_saved();
-        camera.publish(None);
+        camera.publish();
         Ok(camera)
     }
 
-    /// Gives what the undo could not put back.
-    pub fn serve(mut self, messages: &Receiver<Message>) -> Vec<Fault> {
+    pub fn serve(mut self, messages: &Receiver<Message>) -> Ending {
         let mut refresh_at = Instant::now() + REFRESH;
         loop {
             let first = match messages.recv_timeout(EVENTS) {
-                Err(RecvTimeoutError::Disconnected) => return Vec::new(),
+                Err(RecvTimeoutError::Disconnected) => return self.end(Exit::Keep),
                 received => received.ok(),
             };
-            let mut notice = None;
-            for message in merged(first.into_iter().chain(messages.try_iter())) {
-                refresh_at = Instant::now() + REFRESH;
-                match message {
-                    Message::Task(task) => notice = self.perform(task).or(notice),
-                    Message::StreamStarted => {
-                        let delays = [Duration::ZERO].into_iter().chain(Trigger::REPEATS);
-                        self.rewrites = delays.map(|delay| Instant::now() + delay).collect();
+            for Message { order, replies } in merged(first.into_iter().chain(messages.try_iter())) {
+                let notice = match order {
+                    Order::Task(task) => self.perform(task),
+                    Order::StreamStarted => {
+                        self.rewrites = Trigger::REPEATS.map(|delay| Instant::now() + delay).into();
+                        self.rewrite();
+                        None
                     }
-                    Message::End(Exit::Undo) if !self.is_unplugged => return self.undo(),
-                    Message::End(_) => return Vec::new(),
-                }
+                    Order::End(exit) => return self.end(exit),
+                };
+                self.publish();
+                notice.iter().for_each(|notice| self.tell(Event::Notice(notice.clone())));
+                replies.into_iter().for_each(|reply| reply(notice.clone()));
+                refresh_at = Instant::now() + REFRESH;
             }
             if self.rewrites.extract_if(.., |at| *at <= Instant::now()).count() > 0 {
                 self.rewrite();
+                self.publish();
             }
             if self.take_events() || refresh_at <= Instant::now() {
                 self.refresh();
+                self.load_profiles();
+                self.publish();
                 refresh_at = Instant::now() + REFRESH;
             }
-            self.publish(notice);
+            if self.node.other_users().is_err_and(|error| error.is_final()) {
+                self.tell(Event::Unplugged);
+                self.is_unplugged = true;
+            }
         }
     }
 
-    fn publish(&mut self, notice: Option<Notice>) {
-        if self.is_unplugged {
-            return;
+    fn end(mut self, exit: Exit) -> Ending {
+        match exit {
+            _ if self.is_unplugged => Ending::default(),
+            Exit::Undo => Ending { faults: self.undo(), ..Ending::default() },
+            Exit::Keep => {
+                Ending { unsaved: self.view().unsaved().cloned().collect(), ..Ending::default() }
+            }
         }
+    }
+
+    fn tell(&self, event: Event) {
+        if !self.is_unplugged {
+            (self.listener)(event);
+        }
+    }
+
+    fn publish(&mut self) {
         let view = self.view();
         if self.shown.as_ref() != Some(&view) {
             self.shown = Some(view.clone());
-            (self.listener)(Event::View(view));
-        }
-        notice.into_iter().for_each(|notice| (self.listener)(Event::Notice(notice)));
-        self.is_unplugged = self.node.other_users().is_err_and(|error| error.is_final());
-        if self.is_unplugged {
-            (self.listener)(Event::Unplugged);
+            self.tell(Event::View(view));
         }
     }
 
+    fn view(&self) -> View {
+        let can_undo = !self.undo.touched.is_empty() || self.undo.preset != self.saved.preset;
+        let view = View::new(&self.snapshot, &self.saved, &self.undo.values);
+        View { written: self.written, can_undo, ..view }
+    }
+
     fn perform(&mut self, task: Task) -> Option<Notice> {
+        let first =
+            |faults: Vec<Fault>| faults.first().map(|fault| Notice::Problem(fault.to_string()));
         match task {
             Task::Write { number, values } => {
                 self.written = number;
-                let report = self.write(&values, Options { allow_actions: true, ..quick() }, false);
                 self.undo.touched.extend(values.keys());
-                report.errors().first().map(|fault| Notice::Problem(fault.to_string()))
+                first(self.write(&values, Options { allow_actions: true, ..quick() }).errors())
             }
             Task::Save { preset } => {
                 let saved = self.commands.save(preset);
@@ -150,13 +165,22 @@ impl Camera {
             }
             Task::ChoosePreset(name) => {
                 let (before, notice) = (values(&self.snapshot), self.commands.choose_preset(&name));
-                self.load_profiles();
-                self.refresh();
-                self.intended = values(&self.snapshot);
+                self.reread();
                 let changed =
                     self.intended.iter().filter(|(id, value)| before.get(id) != Some(value));
                 self.undo.touched.extend(changed.map(|(id, _)| id));
                 Some(notice)
+            }
+            Task::Undo => {
+                let faults = self.undo();
+                self.reread();
+                self.undo.touched.retain(|_| !faults.is_empty());
+                first(faults)
+            }
+            Task::Reread | Task::MarkAsSaved => {
+                self.reread();
+                (task == Task::MarkAsSaved).then(|| self.mark_as_saved());
+                None
             }
             Task::ShowPicture | Task::HidePicture => None,
         }
@@ -164,22 +188,36 @@ impl Camera {
 
     /// Many cameras reset when a stream starts, and the service leaves this one to us.
     fn rewrite(&mut self) {
+        // First the lock, so that what its last holder wrote is among the events.
+        let Ok(mut device) = self.open() else { return };
+        let has_news = self.take_events();
         let is_state = |Reading { control, .. }: &&Reading| {
             self.intended.get(&control.id).is_some_and(|value| {
                 crate::snapshot::obstacle(&self.snapshot, control, value).is_none()
             })
         };
         let ids = self.snapshot.readings.iter().filter(is_state).map(|reading| reading.control.id);
-        let values = ids.map(|id| (id, self.intended[&id].clone())).collect();
-        self.write(&values, Options { keep_going: true, ..quick() }, true);
+        let mut settings = self.settings(&ids.map(|id| (id, self.intended[&id].clone())).collect());
+        for setting in &mut settings {
+            setting.policy.insist =
+                matches!(setting.key, Key::Id(id) if self.saved.insisted.contains(&id));
+        }
+        // uvcvideo's cache hides a reset. On a driver that we do not know, any write may act.
+        let writes = if self.snapshot.identity.is_uvc() { Writes::All } else { Writes::Differing };
+        let report =
+            reconcile(&mut device, &settings, Options { writes, keep_going: true, ..quick() });
+        drop(device);
+        self.adopt(&report);
+        if has_news {
+            self.refresh();
+        }
     }
 
-    fn undo(mut self) -> Vec<Fault> {
-        if self.installed.preset != self.undo.preset {
+    /// Gives what could not be put back.
+    fn undo(&mut self) -> Vec<Fault> {
+        if self.saved.preset != self.undo.preset {
             self.commands.choose_preset(self.undo.preset.as_deref().unwrap_or(NO_PRESET));
-            self.undo.touched.extend(
-                self.installed.settings.iter().filter_map(|setting| setting.key.usual_id()),
-            );
+            self.undo.touched.extend(self.saved.in_force.keys());
         }
         let values = self.undo.writes(&self.snapshot);
         let options = Options {
@@ -188,22 +226,27 @@ impl Camera {
             skip_inactive: true,
             ..Options::default()
         };
-        self.write(&values, options, false).errors()
+        self.write(&values, options).errors()
     }
 
-    /// With `as_profiles_insist`, the values get the `insist` of the installed ones.
-    fn write(&mut self, values: &State, options: Options, as_profiles_insist: bool) -> Report {
+    fn settings(&self, values: &State) -> Vec<Setting> {
         let setting = |(id, value): (&Id, _)| {
-            let control = &self.snapshot.reading(*id)?.control;
-            let mut setting = Setting::new(Key::Id(*id), control.literal(value));
-            setting.policy.insist =
-                as_profiles_insist && self.installed(control).is_some_and(|s| s.policy.insist);
-            Some(setting)
+            Some(Setting::new(Key::Id(*id), self.snapshot.reading(*id)?.control.literal(value)))
         };
-        let settings: Vec<_> = values.iter().filter_map(setting).collect();
+        values.iter().filter_map(setting).collect()
+    }
+
+    fn write(&mut self, values: &State, options: Options) -> Report {
+        let settings = self.settings(values);
         let report = self
             .open()
             .map_or_else(|report| *report, |mut device| reconcile(&mut device, &settings, options));
+        self.adopt(&report);
+        report
+    }
+
+    /// Takes over the values that a run of ours has left.
+    fn adopt(&mut self, report: &Report) {
         let mut has_mode_changed = false;
         for item in report.items.iter().filter(|item| !item.control.is_action()) {
             let sent = item.wanted.as_ref().filter(|_| item.is_touched && item.error().is_none());
@@ -218,7 +261,12 @@ impl Camera {
         if has_mode_changed {
             self.refresh();
         }
-        report
+    }
+
+    fn reread(&mut self) {
+        self.refresh();
+        self.load_profiles();
+        self.intended = values(&self.snapshot);
     }
 
     /// Whether another program has written something.
@@ -230,8 +278,7 @@ impl Camera {
                 .is_some_and(|known| known != *number)
         };
         let foreign: Vec<_> = self.node.take_changes().into_iter().filter(is_foreign).collect();
-        self.intended
-            .extend(foreign.iter().map(|&(id, number)| (id, crate::control::Value::Int(number))));
+        self.intended.extend(foreign.iter().map(|&(id, number)| (id, Value::Int(number))));
         !foreign.is_empty()
     }
 
@@ -254,44 +301,15 @@ impl Camera {
     }
 
     fn load_profiles(&mut self) {
-        let (profiles, identity) = (self.commands.profiles(), &self.snapshot.identity);
-        let preset = profiles.remembered_preset(identity);
-        let presets = profiles.selection.preset_names().into_iter().map(Into::into).collect();
-        self.installed = Installed {
-            settings: profiles.settings(identity, preset.as_deref()).0,
-            presets,
-            preset,
-        };
+        self.saved = Saved::of(&self.commands.profiles(), &self.snapshot);
     }
 
     fn mark_as_saved(&mut self) {
         self.undo = Undo {
             values: values(&self.snapshot),
             touched: BTreeSet::new(),
-            preset: self.installed.preset.clone(),
+            preset: self.saved.preset.clone(),
         };
-    }
-
-    fn installed(&self, control: &Control) -> Option<&Setting> {
-        self.installed.settings.iter().rfind(|setting| setting.key.names(control))
-    }
-
-    fn view(&self) -> View {
-        let saved =
-            |control: &Control| Some(control.interpret(&self.installed(control)?.literal).ok()?.0);
-        let row = |Reading { control, value }: &Reading| Row {
-            control: control.clone(),
-            value: value.clone(),
-            saved: saved(control),
-            lock: Lock::of(control, &self.snapshot),
-        };
-        let (presets, preset) = (self.installed.presets.clone(), self.installed.preset.clone());
-        View {
-            rows: self.snapshot.readings.iter().map(row).collect(),
-            presets,
-            preset,
-            written: self.written,
-        }
     }
 }
 
@@ -301,13 +319,13 @@ pub fn read_controls(identity: &Identity) -> Result<Snapshot, Box<Report>> {
     take_controls(identity, &mut device).map_err(|error| Report::failure(error).into())
 }
 
-/// Everything but the input, in the order of `show`. A write-only control has its last value.
+/// Everything but the video settings, in the order of `show`. A write-only control has its last value.
 pub(super) fn take_controls(
     identity: &Identity,
     device: &mut impl Device,
 ) -> crate::device::Result<Snapshot> {
     let mut snapshot = Snapshot::take(identity, device)?;
-    snapshot.readings.retain(|reading| reading.control.id != Id::INPUT);
+    snapshot.readings.retain(|reading| !reading.control.id.is_video());
     for sent in &snapshot.last_written {
         let same = snapshot.readings.iter_mut().filter(|it| it.control.id == sent.control.id);
         same.for_each(|reading| reading.value.clone_from(&sent.value));
@@ -316,7 +334,7 @@ pub(super) fn take_controls(
     Ok(snapshot)
 }
 
-fn values(snapshot: &Snapshot) -> State {
+pub(super) fn values(snapshot: &Snapshot) -> State {
     snapshot.readings.iter().filter_map(|r| Some((r.control.id, r.value.clone()?))).collect()
 }
 

@@ -3,9 +3,12 @@
 //! A front end sends [`Task`]s and is told [`Event`]s. The camera and the picture have a thread
 //! each, so that neither waits for the other, and the front end for none.
 
+#![allow(dead_code, reason = "each front end uses a part")]
+
 mod camera;
 pub mod picture;
 pub mod row;
+mod saved;
 mod task;
 mod undo;
 mod view;
@@ -16,11 +19,12 @@ use std::thread::{self, JoinHandle};
 
 pub use camera::{Commands, read_controls};
 pub use task::{Exit, Task};
-pub use view::{Pending, View};
+pub use view::{Pending, Standing, View};
 
 use self::camera::Camera;
-use self::picture::{Frame, NoPicture, Wish};
-use self::task::Message;
+use self::picture::{Frame, NoPicture, Picture, Source, Wish};
+use self::row::Row;
+use self::task::{Message, Order};
 use crate::device::Snapshot;
 use crate::text::Fault;
 
@@ -40,12 +44,21 @@ pub enum Notice {
     Problem(String),
 }
 
+#[derive(Debug, Default)]
+pub struct Ending {
+    /// The changes that the camera keeps, and no profile has.
+    pub unsaved: Vec<Row>,
+    /// What could not be put back.
+    pub faults: Vec<Fault>,
+}
+
 type Listener = Arc<dyn Fn(Event) + Send + Sync>;
 
 pub struct Session {
     remote: Remote,
-    camera: JoinHandle<Vec<Fault>>,
-    picture: JoinHandle<Vec<Fault>>,
+    camera: JoinHandle<Ending>,
+    /// None for a streamer's picture: it leaves nothing to put back, and may be waiting for the network.
+    stream: Option<JoinHandle<Vec<Fault>>>,
 }
 
 /// Takes tasks from any thread. Those that come after the end are dropped.
@@ -59,30 +72,40 @@ impl Session {
     /// `listener` has the first view before this returns. The picture is off until it is asked for.
     pub fn start(
         snapshot: Snapshot,
+        source: Source,
         commands: Arc<dyn Commands>,
         listener: impl Fn(Event) + Send + Sync + 'static,
     ) -> Result<Self, Fault> {
         let (identity, listener): (_, Listener) = (snapshot.identity.clone(), Arc::new(listener));
         let camera = Camera::start(snapshot, commands, Arc::clone(&listener))?;
         let ((to_camera, messages), (to_picture, wishes)) = (mpsc::channel(), mpsc::channel());
-        Ok(Self {
-            remote: Remote { camera: to_camera.clone(), picture: to_picture },
-            camera: thread::spawn(move || camera.serve(&messages)),
-            picture: thread::spawn(move || picture::serve(&identity, wishes, to_camera, listener)),
-        })
+        let picture = Picture::new(wishes, to_camera.clone(), listener);
+        let stream = match source {
+            Source::Camera(detail) => {
+                Some(thread::spawn(move || picture.serve_camera(&identity, detail)))
+            }
+            Source::Streamer(address) => {
+                thread::spawn(move || picture.serve_streamer(&address));
+                None
+            }
+        };
+        let remote = Remote { camera: to_camera, picture: to_picture };
+        Ok(Self { remote, camera: thread::spawn(move || camera.serve(&messages)), stream })
     }
 
     pub fn remote(&self) -> Remote {
         self.remote.clone()
     }
 
-    /// Finishes the tasks that were sent, and gives what could not be put back.
-    pub fn end(self, exit: Exit) -> Vec<Fault> {
+    /// Finishes the tasks that were sent.
+    pub fn end(self, exit: Exit) -> Ending {
         // The stream ends first, since the format that it puts back can reset controls.
         let _ = self.remote.picture.send(Wish::End);
-        let format = self.picture.join().unwrap_or_default();
-        let _ = self.remote.camera.send(Message::End(exit));
-        [format, self.camera.join().unwrap_or_default()].concat()
+        let format = self.stream.and_then(|stream| stream.join().ok()).unwrap_or_default();
+        let _ = self.remote.camera.send(Order::End(exit).into());
+        let mut ending = self.camera.join().unwrap_or_default();
+        ending.faults.extend(format);
+        ending
     }
 }
 
@@ -91,7 +114,13 @@ impl Remote {
         match task {
             Task::ShowPicture => drop(self.picture.send(Wish::Show)),
             Task::HidePicture => drop(self.picture.send(Wish::Hide)),
-            task => drop(self.camera.send(Message::Task(task))),
+            task => self.send_then(task, drop),
         }
+    }
+
+    /// For a task of the camera. `reply` is called once the listener has the view after it.
+    pub fn send_then(&self, task: Task, reply: impl FnOnce(Option<Notice>) + Send + 'static) {
+        let _ =
+            self.camera.send(Message { order: Order::Task(task), replies: vec![Box::new(reply)] });
     }
 }

@@ -10,6 +10,8 @@ pub struct Row {
     pub value: Option<Value>,
     /// What the installed profiles want.
     pub saved: Option<Value>,
+    /// Its value at the start or the last save, unless it moves by itself.
+    pub before: Option<Value>,
     pub lock: Option<Lock>,
 }
 
@@ -76,11 +78,17 @@ impl Row {
             }
             None => Change::Write([(id, value)].into()),
             Some(Lock::Mode { mode, manual, .. }) => Change::Switch {
-                offer: format!("switch {} to {}", mode.name(), text(mode, manual)),
+                offer: self.offer().unwrap_or_default(),
                 values: [(mode.id, manual.clone()), (id, value)].into(),
             },
             Some(_) => Change::Refused(self.refusal()),
         }
+    }
+
+    /// The switch that would free a control that is under an automatic mode.
+    pub fn offer(&self) -> Option<String> {
+        let Lock::Mode { mode, manual, .. } = self.lock.as_ref()? else { return None };
+        Some(format!("switch {} to {}", mode.name(), text(mode, manual)))
     }
 
     /// For a control that is locked.
@@ -88,11 +96,14 @@ impl Row {
         format!("{} is {}.", self.control.name(), self.reason().unwrap_or_default())
     }
 
+    /// If it has a value that is not saved: the saved one, or else the one that it had before.
+    pub fn unsaved_from(&self) -> Option<&Value> {
+        let (value, kept) = (self.value.as_ref()?, self.saved.as_ref().or(self.before.as_ref())?);
+        (self.lock.is_none() && value != kept).then_some(kept)
+    }
+
     pub fn is_unsaved(&self) -> bool {
-        self.lock.is_none()
-            && self.saved.is_some()
-            && self.value.is_some()
-            && self.saved != self.value
+        self.unsaved_from().is_some()
     }
 
     /// Whether it is a number in a known range.

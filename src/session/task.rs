@@ -1,5 +1,6 @@
 //! What a front end asks of a session.
 
+use super::Notice;
 use crate::control::State;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +14,12 @@ pub enum Task {
         preset: Option<String>,
     },
     ChoosePreset(String),
+    /// Puts back what was changed since the start or the last save.
+    Undo,
+    /// An operation has changed the camera or its profile, beside the session.
+    Reread,
+    /// The same, and undo now comes back to this state.
+    MarkAsSaved,
     ShowPicture,
     HidePicture,
 }
@@ -24,24 +31,42 @@ pub enum Exit {
     Undo,
 }
 
-/// For the camera's thread.
-pub enum Message {
+pub enum Order {
     Task(Task),
     StreamStarted,
     End(Exit),
 }
 
+/// Is called once the listener has the view that shows the result.
+pub type Reply = Box<dyn FnOnce(Option<Notice>) + Send>;
+
+/// For the camera's thread.
+pub struct Message {
+    pub order: Order,
+    pub replies: Vec<Reply>,
+}
+
+impl From<Order> for Message {
+    fn from(order: Order) -> Self {
+        Self { order, replies: Vec::new() }
+    }
+}
+
 /// Writes that queued up behind a slow camera become one, in which the last value wins.
 pub fn merged(messages: impl Iterator<Item = Message>) -> Vec<Message> {
-    let mut merged = Vec::new();
+    let mut merged = Vec::<Message>::new();
     for message in messages {
         match (merged.last_mut(), message) {
             (
-                Some(Message::Task(Task::Write { number, values })),
-                Message::Task(Task::Write { number: later, values: more }),
+                Some(Message { order: Order::Task(Task::Write { number, values }), replies }),
+                Message {
+                    order: Order::Task(Task::Write { number: later, values: more }),
+                    replies: further,
+                },
             ) => {
                 *number = later;
                 values.extend(more);
+                replies.extend(further);
             }
             (_, message) => merged.push(message),
         }

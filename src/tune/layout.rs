@@ -2,12 +2,18 @@
 
 use ratatui::layout::{Constraint, Layout as Split, Rect, Size};
 
-use crate::session::row::Row;
+use unicode_width::UnicodeWidthStr;
+
+use crate::session::row::{Row, text};
 
 pub const SMALLEST: Size = Size::new(80, 24);
 /// The cursor and the mark of an unsaved value.
 pub const MARKS: u16 = 2;
+/// In a list that is too narrow for all that it has to show.
 const LONGEST_NAME: u16 = 30;
+const LONGEST_LABEL: u16 = 40;
+/// The room for a value, where no label needs more.
+const VALUE: u16 = 28;
 const NUMBER: u16 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +45,9 @@ impl Layout {
         let screen = Rect::new(0, 0, size.width, size.height);
         let [title, body, detail, keys] =
             Split::vertical([Length(1), Fill(1), Length(3), Length(1)]).areas(screen);
-        let list_width = (size.width / 5 * 3).clamp(54, 80);
+        let [whole_name, whole_value, whole_default] = whole_widths(rows);
+        let whole = MARKS + whole_name + whole_value + whole_default;
+        let list_width = (size.width / 5 * 3).clamp(54, whole.max(80));
         let [left, _, list] =
             Split::horizontal([Fill(1), Length(1), Length(list_width)]).areas(body);
         // A cell is twice as high as it is wide, and most pictures are at most 4:3.
@@ -54,10 +62,10 @@ impl Layout {
         ])
         .areas(left);
 
-        let longest = rows.iter().map(|row| row.control.name().len()).max().unwrap_or(0);
-        let name = (longest as u16).min(LONGEST_NAME) + 1;
+        let is_whole = whole <= list.width;
+        let name = if is_whole { whole_name } else { whole_name.min(LONGEST_NAME + 1) };
         let rest = list.width.saturating_sub(MARKS + name + NUMBER);
-        let default = (rest * 2 / 5).max(8);
+        let default = if is_whole { whole_default } else { (rest * 2 / 5).max(8) };
         let bar = rest.saturating_sub(default);
         Self {
             title,
@@ -79,12 +87,23 @@ impl Layout {
         self.list.x + MARKS + self.name
     }
 
-    /// A box in the middle of the list for a pop-up with this many lines, and its inside.
+    /// A box for a pop-up with this many lines, and its inside. It spans the list, so that no part
+    /// of a line shows beside it.
     pub fn popup(&self, lines: usize) -> (Rect, Rect) {
         let height = (lines.min(100) as u16 + 2).min(self.list.height);
-        let outer = self.list.centered(Constraint::Length(52), Constraint::Length(height));
+        let outer = self.list.centered_vertically(Constraint::Length(height));
         (outer, outer.inner(ratatui::layout::Margin::new(2, 1)))
     }
+}
+
+/// What the names, the values and the defaults need so that none is cut, each with its gap.
+fn whole_widths(rows: &[Row]) -> [u16; 3] {
+    let controls = || rows.iter().map(|row| &row.control);
+    let names = controls().map(|control| control.name().width());
+    let labels = controls().flat_map(|control| &control.menu).map(|item| item.label.width());
+    let defaults = controls().filter_map(|it| Some(text(it, it.default.as_ref()?).width()));
+    let fitted = |widest: Option<usize>| widest.unwrap_or(0).min(LONGEST_LABEL.into()) as u16;
+    [fitted(names.max()) + 1, fitted(labels.max()).max(VALUE), fitted(defaults.max()).max(7) + 1]
 }
 
 pub fn entries(rows: &[Row]) -> Vec<Entry> {

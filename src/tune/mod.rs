@@ -3,6 +3,7 @@
 //! `state` decides what each key does, and `view` draws it; both are pure. Keys and the screen have
 //! a thread each, so that neither waits for the other.
 
+mod graphics;
 mod input;
 mod layout;
 mod picture;
@@ -14,12 +15,15 @@ mod view;
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub use graphics::Graphics;
+
 use self::picture::{Encoder, Picture};
 use self::preview::Painter;
 use self::state::State;
 use self::terminal::Screen;
 use crate::device::Snapshot;
-use crate::session::{Commands, Event, Session, Task};
+use crate::session::picture::Source;
+use crate::session::{Commands, Ending, Event, Session, Task};
 use crate::system::interrupt;
 use crate::text::{Fault, cause};
 
@@ -54,8 +58,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs until the user quits or a signal comes. Gives what could not be undone.
-pub fn run(snapshot: Snapshot, commands: Arc<dyn Commands>) -> Result<Vec<Fault>, Fault> {
+/// Runs until the user quits or a signal comes.
+pub fn run(
+    snapshot: Snapshot,
+    source: Source,
+    graphics: Graphics,
+    commands: Arc<dyn Commands>,
+) -> Result<Ending, Fault> {
     interrupt::hold();
     let unusable = |error| Fault::new(format!("cannot use the terminal: {}", cause(&error)));
     let mut screen = Screen::enter().map_err(unusable)?;
@@ -63,12 +72,12 @@ pub fn run(snapshot: Snapshot, commands: Arc<dyn Commands>) -> Result<Vec<Fault>
     let (redraw, redraws) = mpsc::sync_channel(1);
     let shared = Arc::new(Shared {
         state: State::new(snapshot.identity.to_string(), screen.size().map_err(unusable)?).into(),
-        painter: Painter::new(Encoder::for_terminal(has_colour)).into(),
+        painter: Painter::new(Encoder::for_terminal(graphics, has_colour)).into(),
         picture: None.into(),
         redraw,
     });
     let listener = Arc::clone(&shared);
-    let session = Session::start(snapshot, commands, move |event| listener.hear(event))?;
+    let session = Session::start(snapshot, source, commands, move |event| listener.hear(event))?;
     session.remote().send(Task::ShowPicture);
     input::listen(&shared, session.remote());
 

@@ -1,7 +1,5 @@
 //! A frame as the terminal can show it.
 
-use std::env;
-
 use icy_sixel::{EncodeOptions, sixel_encode};
 use image::{DynamicImage, RgbImage, imageops};
 use ratatui::buffer::Buffer;
@@ -15,7 +13,8 @@ use ratatui_image::protocol::{
     Protocol, halfblocks::Halfblocks, iterm2::Iterm2, kitty::Kitty, sixel::Sixel,
 };
 
-use crate::session::picture::meter::{Figures, luminance};
+use super::graphics::{Graphics, Terminal};
+use crate::session::picture::meter::{self, Figures};
 
 /// Each frame replaces the one before it in the terminal's memory.
 const KITTY_IMAGE: u32 = 0x0076_346c;
@@ -47,30 +46,34 @@ impl Encoder {
     pub const HALF_BLOCKS: Self = Self { protocol: Some(ProtocolType::Halfblocks), cell: (1, 2) };
 
     /// Asks the terminal, so call it before keys are read.
-    pub fn for_terminal(has_colour: bool) -> Self {
-        if !has_colour {
-            return Self { protocol: None, ..Self::HALF_BLOCKS };
-        }
-        // A multiplexer does not move or clear graphics with its panes.
-        let term = env::var("TERM").unwrap_or_default();
-        let is_multiplexed =
-            env::var_os("TMUX").is_some() || term.starts_with("tmux") || term.starts_with("screen");
-        let ask = || {
-            Picker::from_query_stdio_with_options(QueryStdioOptions {
-                timeout_ms: 1000,
-                ..Default::default()
-            })
-            .ok()
-        };
-        match (!is_multiplexed).then(ask).flatten() {
-            Some(picker) if picker.protocol_type() != ProtocolType::Halfblocks => {
-                let font = picker.font_size();
-                Self {
-                    protocol: Some(picker.protocol_type()),
-                    cell: (font.width.max(1).into(), font.height.max(1).into()),
-                }
+    pub fn for_terminal(graphics: Graphics, has_colour: bool) -> Self {
+        let terminal = Terminal::from_environment();
+        match graphics {
+            Graphics::Auto | Graphics::Blocks if !has_colour => {
+                return Self { protocol: None, ..Self::HALF_BLOCKS };
             }
-            _ => Self::HALF_BLOCKS,
+            Graphics::Auto if terminal.is_multiplexed => return Self::HALF_BLOCKS,
+            Graphics::Blocks => return Self::HALF_BLOCKS,
+            _ => {}
+        }
+        let options = QueryStdioOptions { timeout_ms: 1000, ..Default::default() };
+        let picker =
+            Picker::from_query_stdio_with_options(options).unwrap_or_else(|_| Picker::halfblocks());
+        let protocol = match graphics {
+            Graphics::Kitty => ProtocolType::Kitty,
+            Graphics::Sixel => ProtocolType::Sixel,
+            Graphics::Iterm2 => ProtocolType::Iterm2,
+            // Without the size of a cell, no image can be made to fit.
+            _ if picker.protocol_type() == ProtocolType::Halfblocks => return Self::HALF_BLOCKS,
+            _ => match terminal.protocol(picker.capabilities()) {
+                Some(protocol) => protocol,
+                None => return Self::HALF_BLOCKS,
+            },
+        };
+        let font = picker.font_size();
+        Self {
+            protocol: Some(protocol),
+            cell: (font.width.max(1).into(), font.height.max(1).into()),
         }
     }
 
@@ -137,9 +140,8 @@ fn sixel(image: RgbImage) -> Option<String> {
 }
 
 fn shades(image: &RgbImage) -> Text<'static> {
-    let shade =
-        |pixel: &image::Rgb<u8>| SHADES[usize::from(luminance(pixel.0)) * SHADES.len() / 256];
-    image.rows().map(|row| row.map(shade).collect::<String>()).collect()
+    let shade = |level: &image::Luma<u8>| SHADES[usize::from(level[0]) * SHADES.len() / 256];
+    meter::levels(image).rows().map(|row| row.map(shade).collect::<String>()).collect()
 }
 
 impl Widget for &Cells {

@@ -47,6 +47,23 @@ fn layouts<W>() -> Facts {
     layout!(f, Format<W>, "v4l2_format": r#type, width = "fmt.pix.width", height = "fmt.pix.height",
         pixelformat = "fmt.pix.pixelformat", field = "fmt.pix.field", field = "fmt.pix_mp.field",
         rest = "fmt.pix.bytesperline", rest = "fmt.pix_mp.colorspace");
+    for (field, at) in [
+        ("pix.colorspace", PIX_COLORSPACE),
+        ("pix.quantization", PIX_QUANTIZATION),
+        ("pix_mp.plane_fmt[0].bytesperline", MP_BYTESPERLINE),
+        ("pix_mp.quantization", MP_QUANTIZATION),
+    ] {
+        let offset = offset_of!(Format<W>, rest) + at;
+        f.push((format!("offsetof(struct v4l2_format, fmt.{field})"), offset as u64));
+    }
+    constants!(
+        f,
+        "V4L2_",
+        u64::from,
+        COLORSPACE_JPEG,
+        QUANTIZATION_DEFAULT,
+        QUANTIZATION_FULL_RANGE
+    );
     layout!(f, Streamparm, "v4l2_streamparm": r#type, capability = "parm.capture.capability",
         timeperframe = "parm.capture.timeperframe", timeperframe = "parm.output.timeperframe");
     layout!(f, Frmsizeenum, "v4l2_frmsizeenum": index, pixel_format, r#type, stepwise);

@@ -10,16 +10,14 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
 use super::sys::{self, Plain};
-use super::{Error, Format, Node, Queue, Result};
+use super::{Error, FrameLayout, Node, Queue, Result};
 
 /// One being read and one being filled, and one so that the driver never waits.
 const BUFFERS: u32 = 3;
 
 /// Closing the node ends the stream and frees the buffers.
 pub struct Capture {
-    pub format: Format,
-    /// The bytes of one line; 0 for a compressed format.
-    pub stride: usize,
+    pub layout: FrameLayout,
     mappings: Vec<Mapping>,
     node: Node,
     queue: Queue,
@@ -42,7 +40,7 @@ impl Capture {
             node.buffer_call(&sys::QBUF, queue, index)?;
         }
         node.ask(sys::STREAMON, r#type)?;
-        Ok(Self { format: node.format(queue)?, stride: node.stride(queue)?, mappings, node, queue })
+        Ok(Self { layout: node.frame_layout(queue)?, mappings, node, queue })
     }
 
     /// Hands the next frame to `read`. None if none came in time, or the driver flags it as bad.

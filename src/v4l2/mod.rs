@@ -30,4 +30,6 @@ pub use query::Listing;
 pub use signal::Timings;
 pub use transfer::Which;
 pub use uvc::UnitRequest;
+#[cfg(feature = "session")]
+pub use video::FrameLayout;
 pub use video::{Format, Queue};

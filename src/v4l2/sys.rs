@@ -201,6 +201,15 @@ pub struct Format<W = usize> {
     pub rest: [u8; 184],
 }
 
+/// Offsets in `Format::rest`, of a single-planar and of a multi-planar format.
+pub const PIX_COLORSPACE: usize = 8;
+pub const PIX_QUANTIZATION: usize = 24;
+pub const MP_BYTESPERLINE: usize = 8;
+pub const MP_QUANTIZATION: usize = 167;
+pub const COLORSPACE_JPEG: u32 = 7;
+pub const QUANTIZATION_DEFAULT: u32 = 0;
+pub const QUANTIZATION_FULL_RANGE: u32 = 1;
+
 #[repr(C)]
 pub struct Streamparm {
     pub r#type: u32,

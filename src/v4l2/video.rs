@@ -34,6 +34,16 @@ pub struct Format {
     pub height: u32,
 }
 
+/// What it takes to read a frame's bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct FrameLayout {
+    pub format: Format,
+    /// The bytes of one line of the first plane; 0 for a compressed format.
+    pub stride: usize,
+    /// Whether YUV runs from 0 to 255, rather than from 16 to 235.
+    pub is_full_range: bool,
+}
+
 impl Node {
     pub fn inputs(&self) -> Result<Vec<String>> {
         let ask = |index| self.ask(sys::ENUMINPUT, sys::Input { index, ..Plain::zeroed() });
@@ -95,11 +105,23 @@ impl Node {
         Ok(Format { fourcc: raw.pixelformat, width: raw.width, height: raw.height })
     }
 
-    /// The bytes of one line of the first plane.
-    pub fn stride(&self, queue: Queue) -> Result<usize> {
-        // A multi-planar format has its colour space and the plane's size before it.
-        let word = if queue.has_planes() { 2 } else { 0 };
-        Ok(u32::from_ne_bytes(self.raw_format(queue)?.rest.as_chunks().0[word]) as usize)
+    pub fn frame_layout(&self, queue: Queue) -> Result<FrameLayout> {
+        let sys::Format { pixelformat: fourcc, width, height, rest, .. } =
+            self.raw_format(queue)?;
+        let word = |at: usize| u32::from_ne_bytes(rest.as_chunks().0[at / 4]);
+        let (stride, colorspace, quantization) = match queue.has_planes() {
+            true => (word(sys::MP_BYTESPERLINE), word(0), rest[sys::MP_QUANTIZATION].into()),
+            false => (word(0), word(sys::PIX_COLORSPACE), word(sys::PIX_QUANTIZATION)),
+        };
+        let is_full_range = match quantization {
+            sys::QUANTIZATION_DEFAULT => colorspace == sys::COLORSPACE_JPEG,
+            stated => stated == sys::QUANTIZATION_FULL_RANGE,
+        };
+        Ok(FrameLayout {
+            format: Format { fourcc, width, height },
+            stride: stride as usize,
+            is_full_range,
+        })
     }
 
     /// Leaves strides, sizes and colour space to the driver, since they follow from the format.

@@ -1,11 +1,14 @@
 //! The figures by which exposure and focus can be set without a good screen. Pure.
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
-use image::RgbImage;
+use image::{GrayImage, RgbImage};
 
-/// About ten seconds of pictures: long enough to turn the focus past its best and back.
-const PEAK_SPAN: usize = 150;
+/// Long enough to turn the focus past its best and back.
+const PEAK_SPAN: Duration = Duration::from_secs(10);
+/// From this share on, clipping is worth a look.
+pub const NOTABLE_PER_CENT: f32 = 2.0;
 /// Levels this close to either end have lost their detail.
 const CLIPPED: usize = 3;
 
@@ -25,30 +28,44 @@ impl Figures {
         let share = |levels| 100.0 * sum(levels) / sum(&self.histogram).max(1.0);
         (share(&self.histogram[..CLIPPED]), share(&self.histogram[256 - CLIPPED..]))
     }
+
+    /// The histogram in at most 256 `columns`. Each is a mean, since they do not all have the same
+    /// number of levels; and its root, so that a plain background does not flatten the rest.
+    pub fn bars(&self, columns: usize) -> impl Iterator<Item = u64> {
+        (0..columns).map(move |index| {
+            let levels = &self.histogram[index * 256 / columns..(index + 1) * 256 / columns];
+            let sum: u64 = levels.iter().map(|&count| u64::from(count) << 16).sum();
+            (sum / levels.len() as u64).isqrt()
+        })
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Meter {
-    recent: VecDeque<f32>,
+    recent: VecDeque<(Instant, f32)>,
 }
 
 impl Meter {
-    pub fn measure(&mut self, image: &RgbImage) -> Figures {
-        let levels: Vec<_> = image.as_chunks().0.iter().map(|pixel| luminance(*pixel)).collect();
+    pub fn measure(&mut self, levels: &GrayImage, now: Instant) -> Figures {
         let mut histogram = [0; 256];
         levels.iter().for_each(|&level| histogram[usize::from(level)] += 1);
-        let sharpness = sharpness(&levels, image.width() as usize, image.height() as usize);
-        self.recent.truncate(PEAK_SPAN - 1);
-        self.recent.push_front(sharpness);
+        let sharpness = sharpness(levels, levels.width() as usize, levels.height() as usize);
+        self.recent.retain(|(at, _)| now - *at < PEAK_SPAN);
+        self.recent.push_front((now, sharpness));
         Figures {
             histogram,
             sharpness,
-            peak_sharpness: self.recent.iter().copied().fold(0.0, f32::max),
+            peak_sharpness: self.recent.iter().map(|(_, sharpness)| *sharpness).fold(0.0, f32::max),
         }
     }
 }
 
-pub fn luminance([red, green, blue]: [u8; 3]) -> u8 {
+pub fn levels(image: &RgbImage) -> GrayImage {
+    let levels = image.as_chunks().0.iter().map(|pixel| luminance(*pixel)).collect();
+    GrayImage::from_raw(image.width(), image.height(), levels).unwrap_or_default()
+}
+
+fn luminance([red, green, blue]: [u8; 3]) -> u8 {
     ((77 * u32::from(red) + 150 * u32::from(green) + 29 * u32::from(blue)) >> 8) as u8
 }
 
@@ -67,24 +84,24 @@ fn sharpness(levels: &[u8], width: usize, height: usize) -> f32 {
 
 #[cfg(test)]
 mod tests {
-    use image::{Rgb, imageops};
+    use image::{Luma, imageops};
 
     use super::*;
 
     #[test]
     fn blur_lowers_the_sharpness_and_its_peak_lasts_a_while() {
         let sharp =
-            RgbImage::from_fn(32, 32, |x, _| Rgb([[0, 100, 200, 255][x as usize / 2 % 4]; 3]));
+            GrayImage::from_fn(32, 32, |x, _| Luma([[0, 100, 200, 255][x as usize / 2 % 4]]));
         let blurred = imageops::blur(&sharp, 1.5);
-        let mut meter = Meter::default();
-        let first = meter.measure(&sharp);
+        let (mut meter, start) = (Meter::default(), Instant::now());
+        let first = meter.measure(&sharp, start);
         assert_eq!((first.clipped(), first.histogram[100]), ((25.0, 25.0), 256));
-        let second = meter.measure(&blurred);
+        let second = meter.measure(&blurred, start + PEAK_SPAN / 2);
         assert!(
             second.sharpness < first.sharpness / 2.0 && second.peak_sharpness == first.sharpness
         );
-        let last = (0..PEAK_SPAN).map(|_| meter.measure(&blurred)).last().unwrap();
+        let last = meter.measure(&blurred, start + PEAK_SPAN);
         assert_eq!(last.peak_sharpness, second.sharpness);
-        assert_eq!(meter.measure(&RgbImage::new(1, 1)).sharpness, 0.0);
+        assert_eq!(meter.measure(&GrayImage::new(1, 1), start).sharpness, 0.0);
     }
 }

@@ -1,7 +1,10 @@
-//! Starts a small stream, and leaves the video format as it was found.
+//! Starts a stream, and leaves the video format as it was found.
 
 use std::time::Duration;
 
+use nix::errno::Errno;
+
+use super::NoPicture;
 use super::decode::Encoding;
 use crate::control::{Id, State, Value};
 use crate::device::{Access, Device, Error, Identity};
@@ -11,25 +14,32 @@ use crate::reconcile::{Options, Report, reconcile};
 use crate::text::Fault;
 use crate::v4l2::{Capture, Format, Node, Queue};
 
-/// More would not show in a terminal, and would cost time and memory.
-const PREFERRED: (i64, i64) = (640, 480);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// More would not show in a terminal, and would cost time and memory.
+    Small,
+    /// Enough to set the focus by, and compressed by the camera where it can.
+    Full,
+}
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum NoPicture {
-    #[error(
-        "Another program is streaming, so there is no picture here. The controls work. Press v to try again."
-    )]
-    InUse,
-    #[error("This device has no format that can be shown. The controls work.")]
-    NoFormat,
-    #[error("No picture: {0}. Press v to try again.")]
-    Failed(String),
+impl Detail {
+    fn size(self) -> (i64, i64) {
+        match self {
+            Self::Small => (640, 480),
+            Self::Full => (1920, 1080),
+        }
+    }
 }
 
 impl From<Error> for NoPicture {
     fn from(error: Error) -> Self {
-        let is_busy = error == Error::Streaming || error.is(nix::errno::Errno::EBUSY);
-        if is_busy { Self::InUse } else { Self::Failed(error.to_string()) }
+        match error {
+            Error::Streaming | Error::Os(Errno::EBUSY) => Self::InUse,
+            Error::Os(Errno::ENOSPC) => {
+                Self::Failed("other streams take all of the USB bandwidth".into())
+            }
+            other => Self::Failed(other.to_string()),
+        }
     }
 }
 
@@ -52,7 +62,11 @@ impl FoundFormat {
 }
 
 /// `found` is filled before the format is changed, so that it is put back even after a failure.
-pub fn start(identity: &Identity, found: &mut FoundFormat) -> Result<Capture, NoPicture> {
+pub fn start(
+    identity: &Identity,
+    detail: Detail,
+    found: &mut FoundFormat,
+) -> Result<Capture, NoPicture> {
     let open = || {
         Node::open(&identity.node).map_err(|error| NoPicture::Failed(crate::text::cause(&error)))
     };
@@ -69,7 +83,10 @@ pub fn start(identity: &Identity, found: &mut FoundFormat) -> Result<Capture, No
     {
         return Err(NoPicture::InUse);
     }
-    let (present, wanted) = (node.format(queue)?, choose(&node, queue)?);
+    // Elsewhere a format may be part of a pipeline, or reset controls, or be another program's.
+    let present = node.format(queue)?;
+    let is_kept = !identity.is_uvc() && Encoding::of(present.fourcc).is_some();
+    let wanted = if is_kept { present } else { choose(&node, queue, detail)? };
     drop(node);
     if wanted != present {
         let mut device = job::open(identity, Access::Unattended(Duration::from_secs(2)))
@@ -84,7 +101,9 @@ pub fn start(identity: &Identity, found: &mut FoundFormat) -> Result<Capture, No
         // A driver may adjust the size, and whatever it settles on will do.
         reconcile(&mut device, &change, Options { keep_going: true, ..Options::default() });
     }
-    Ok(Capture::start(open()?, queue)?)
+    let node = open()?;
+    Encoding::of(node.format(queue)?.fourcc).ok_or(NoPicture::NoFormat)?;
+    Ok(Capture::start(node, queue)?)
 }
 
 fn apply(identity: &Identity, settings: &[Setting]) -> Report {
@@ -102,7 +121,7 @@ fn video_values(Format { fourcc, width, height }: Format) -> State {
         .into()
 }
 
-fn choose(node: &Node, queue: Queue) -> Result<Format, NoPicture> {
+fn choose(node: &Node, queue: Queue, detail: Detail) -> Result<Format, NoPicture> {
     let (present, mut offers) = (node.format(queue)?, Vec::new());
     for fourcc in
         node.pixel_formats(queue)?.into_iter().filter(|&fourcc| Encoding::of(fourcc).is_some())
@@ -111,25 +130,22 @@ fn choose(node: &Node, queue: Queue) -> Result<Format, NoPicture> {
         offers.extend(sizes.is_empty().then_some(Format { fourcc, ..present }));
         offers.extend(sizes.iter().map(|size| Format {
             fourcc,
-            width: size.width.nearest(PREFERRED.0) as u32,
-            height: size.height.nearest(PREFERRED.1) as u32,
+            width: size.width.nearest(detail.size().0) as u32,
+            height: size.height.nearest(detail.size().1) as u32,
         }));
     }
-    best(offers).ok_or(NoPicture::NoFormat)
+    best(offers, detail).ok_or(NoPicture::NoFormat)
 }
 
-/// In colour; the largest up to the preferred size, or else the smallest; uncompressed.
-fn best(offers: Vec<Format>) -> Option<Format> {
+/// In colour, and the largest up to the preferred size, or else the smallest.
+fn best(offers: Vec<Format>, detail: Detail) -> Option<Format> {
+    let (width, height) = detail.size();
     offers.into_iter().min_by_key(|offer| {
-        let (encoding, pixels) =
-            (Encoding::of(offer.fourcc), i64::from(offer.width) * i64::from(offer.height));
-        let excess = pixels - PREFERRED.0 * PREFERRED.1;
-        (
-            encoding == Some(Encoding::Grey),
-            excess > 0,
-            excess.abs(),
-            encoding == Some(Encoding::Jpeg),
-        )
+        let encoding = Encoding::of(offer.fourcc);
+        let (is_grey, is_jpeg) =
+            (encoding == Some(Encoding::Grey), encoding == Some(Encoding::Jpeg));
+        let excess = i64::from(offer.width) * i64::from(offer.height) - width * height;
+        (is_grey, detail == Detail::Full && !is_jpeg, excess > 0, excess.abs(), is_jpeg)
     })
 }
 
@@ -138,7 +154,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_small_colour_format_is_preferred() {
+    fn a_terminal_gets_a_small_colour_format_and_a_browser_a_large_jpeg() {
         let offer = |name: &[u8; 4], width, height| Format {
             fourcc: u32::from_le_bytes(*name),
             width,
@@ -152,8 +168,12 @@ mod tests {
             offer(b"NV12", 3840, 2160),
             offer(b"GREY", 640, 480),
         ];
+        assert_eq!(best(offers.clone(), Detail::Full), Some(offer(b"MJPG", 1280, 720)));
         while !offers.is_empty() {
-            assert_eq!(best(offers.iter().rev().copied().collect()), Some(offers.remove(0)));
+            assert_eq!(
+                best(offers.iter().rev().copied().collect(), Detail::Small),
+                Some(offers.remove(0))
+            );
         }
     }
 }

@@ -12,6 +12,7 @@ use self::popup::{Answer, Choice, Popup, Purpose};
 use super::layout::{self, Entry, Layout};
 use crate::control::{self, Kind, Literal, Value};
 use crate::profile::NO_PRESET;
+use crate::session::picture::NoPicture;
 use crate::session::row::{self, Change, Lock, Move, Row};
 use crate::session::{self, Exit, Notice, Pending, Task, View};
 
@@ -19,6 +20,8 @@ use crate::session::{self, Exit, Notice, Pending, Task, View};
 pub enum Preview {
     /// With the stream's format, once there is one.
     Wanted(Option<String>),
+    /// A streamer has failed, and is being asked again. With the reason.
+    Interrupted(String),
     /// With the reason.
     Off(String),
 }
@@ -80,18 +83,24 @@ impl State {
     }
 
     pub fn hear(&mut self, event: session::Event) {
-        use session::Event::{Frame, NoPicture, Notice, Unplugged, View};
+        use session::Event;
         match (event, &self.preview) {
-            (View(view), _) => {
+            (Event::View(view), _) => {
                 self.camera = view;
                 self.pending.show_in(&mut self.camera);
                 self.select(self.selected);
             }
-            (Notice(notice), _) => self.notice = Some(notice),
-            (Unplugged, _) => self.unplug(),
-            (Frame(_) | NoPicture(_), Preview::Off(_)) => {}
-            (Frame(frame), _) => self.preview = Preview::Wanted(Some(frame.format_name())),
-            (NoPicture(why), _) => self.preview = Preview::Off(why.to_string()),
+            (Event::Notice(notice), _) => self.notice = Some(notice),
+            (Event::Unplugged, _) => self.unplug(),
+            (Event::Frame(_) | Event::NoPicture(_), Preview::Off(_)) => {}
+            (Event::Frame(frame), _) => self.preview = Preview::Wanted(Some(frame.format_name())),
+            (Event::NoPicture(why), _) => {
+                self.preview = match why {
+                    NoPicture::Streamer(..) => Preview::Interrupted(why.to_string()),
+                    NoPicture::NoFormat | NoPicture::HeldBy(_) => Preview::Off(why.to_string()),
+                    _ => Preview::Off(format!("{why} Press v to try again.")),
+                }
+            }
         }
     }
 

@@ -15,9 +15,9 @@ use ratatui::widgets::{Block, Borders, Paragraph, Wrap};
 use super::layout::SMALLEST;
 use super::picture::Picture;
 use super::state::State;
-use crate::session::Notice;
 use crate::session::row::{Move, Row, text};
-use crate::text::{count, printable};
+use crate::session::{Notice, Standing};
+use crate::text::{printable, shortened};
 
 const ACCENT: Color = Color::Cyan;
 const UNSAVED: Color = Color::Yellow;
@@ -49,17 +49,19 @@ fn inert(text: impl AsRef<str>) -> Span<'static> {
 }
 
 fn title(frame: &mut Frame<'_>, area: Rect, state: &State) {
-    let rows = &state.camera.rows;
-    let standing = match rows.iter().filter(|row| row.is_unsaved()).count() {
+    let standing = match state.camera.standing() {
         _ if state.is_unplugged => "unplugged".red().bold(),
-        _ if rows.iter().all(|row| row.saved.is_none()) => "not saved yet".fg(UNSAVED),
-        0 => "as saved".green(),
-        unsaved => format!("* {} not saved", count(unsaved, "change")).fg(UNSAVED),
+        saved if saved.is_saved() => inert(shortened(&saved.to_string())).green(),
+        unsaved @ Standing::Unsaved(_) => format!("* {unsaved}").fg(UNSAVED),
+        other => other.to_string().fg(UNSAVED),
     };
     let preset =
         state.camera.preset.as_ref().map(|name| inert(format!("  preset {name}")).fg(ACCENT));
     let name = Line::from_iter([inert(&state.title).bold()].into_iter().chain(preset));
-    frame.render_widget(name, Rect { width: area.width - standing.width() as u16 - 1, ..area });
+    frame.render_widget(
+        name,
+        Rect { width: area.width.saturating_sub(standing.width() as u16 + 1), ..area },
+    );
     frame.render_widget(Line::from(standing).right_aligned(), area);
 }
 

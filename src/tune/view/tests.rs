@@ -10,17 +10,25 @@ use ratatui::crossterm::event::{Event, KeyCode};
 use super::*;
 use crate::control::{Id, Kind, MenuItem, Range};
 use crate::session::picture::NoPicture;
-use crate::session::picture::meter::Meter;
+use crate::session::picture::meter::{self, Meter};
 use crate::testing::{Camera, seeded};
+use crate::tune::Graphics;
 use crate::tune::picture::Encoder;
 use crate::tune::state::Preview;
 use crate::tune::state::tests::{events, on, press, state_of};
 
 fn drawn(state: &State, has_colour: bool) -> Buffer {
     let ramp = RgbImage::from_fn(64, 48, |x, y| Rgb([(x * 3 + y * 2).min(255) as u8; 3]));
-    let encoder = if has_colour { Encoder::HALF_BLOCKS } else { Encoder::for_terminal(false) };
+    let encoder = if has_colour {
+        Encoder::HALF_BLOCKS
+    } else {
+        Encoder::for_terminal(Graphics::Auto, false)
+    };
     let cells = encoder.encode(&ramp, state.layout().picture.as_size());
-    let picture = Picture { figures: Meter::default().measure(&ramp), cells };
+    let picture = Picture {
+        figures: Meter::default().measure(&meter::levels(&ramp), std::time::Instant::now()),
+        cells,
+    };
     let mut terminal =
         Terminal::new(TestBackend::new(state.size.width, state.size.height)).unwrap();
     terminal.draw(|frame| draw(frame, state, Some(&picture), has_colour)).unwrap().buffer.clone()
@@ -62,12 +70,34 @@ fn screens() {
     assert_screen("large", &state);
 
     let mut state = on("exposure_time_absolute");
-    state.preview = Preview::Off(NoPicture::InUse.to_string());
+    state.hear(crate::session::Event::NoPicture(NoPicture::InUse));
     press(&mut state, [KeyCode::Right]);
     assert_screen("locked-beside-a-stream", &state);
     state.unplug();
     press(&mut state, [KeyCode::Char('?')]);
     assert_screen("unplugged-with-keys", &state);
+}
+
+#[test]
+fn a_wide_terminal_cuts_no_label_and_a_popup_leaves_no_letters_beside_it() {
+    let mut state = streaming("auto_exposure");
+    for width in [140, 200] {
+        state.handle(&Event::Resize(width, 40));
+        let screen = as_text(&drawn(&state, false));
+        assert!(
+            screen.matches("Aperture Priority Mode").count() == 4 && !screen.contains('…'),
+            "{screen}"
+        );
+    }
+    press(&mut state, [KeyCode::Char('?')]);
+    for width in [80, 100, 200] {
+        state.handle(&Event::Resize(width, 24));
+        let (screen, left) = (as_text(&drawn(&state, false)), state.layout().list.x.into());
+        let lines = screen.lines().map(|line| line.chars().skip(left).collect::<String>());
+        let boxed: Vec<_> = lines.filter(|line| line.contains('│')).collect();
+        let is_clean = |line: &String| line.starts_with('│') && line.ends_with('│');
+        assert!(boxed.len() > 9 && boxed.iter().all(is_clean), "{screen}");
+    }
 }
 
 #[test]

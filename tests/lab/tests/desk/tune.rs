@@ -2,6 +2,7 @@
 
 use lab::Terminal;
 
+use crate::streamer::Streamer;
 use crate::support::*;
 
 fn tune(prefix: &str) -> Terminal {
@@ -61,7 +62,7 @@ fn what_is_saved_survives_a_replug_and_presets_can_be_chosen() {
     terminal.press("End p");
     terminal.await_text("as a preset");
     terminal.press("Enter n i g h t Enter");
-    terminal.await_text("saved");
+    terminal.await_text("saved as preset night");
     terminal.press("d");
     await_value(&camera, "gain", 0);
     terminal.press("p Enter");
@@ -86,6 +87,7 @@ fn beside_another_stream_the_controls_work_and_its_changes_appear() {
     terminal.await_text("213");
     terminal.press("q");
     assert_ends_cleanly(&terminal, 0);
+    terminal.await_text("not saved: contrast = 255, saturation = 213");
     let frames = read("frames").len();
     wait_until("more frames", || read("frames").len() > frames);
     assert!(stream.0.try_wait().unwrap().is_none());
@@ -105,13 +107,25 @@ fn the_service_leaves_it_alone_and_a_reset_at_stream_start_is_undone() {
     terminal.select("gain");
     terminal.press("End");
     await_value(&camera, "gain", 255);
-    std::thread::sleep(std::time::Duration::from_secs(6));
+    // The service has its last repeat with ours, and would have put the gain back by then.
+    let rewrites = || {
+        camera
+            .log()
+            .iter()
+            .skip_while(|line| *line != "STREAM")
+            .filter(|line| line.starts_with("SET_CUR contrast"))
+            .count()
+    };
+    wait_until("the writes at the stream start and its two repeats", || rewrites() >= 3);
+    give_it_time();
     assert_eq!((camera.value("gain"), camera.value("contrast")), (255, 9), "{}", read("log"));
     terminal.press("s");
     terminal.await_text("as saved");
     terminal.press("q");
     assert_ends_cleanly(&terminal, 0);
-    give_it_time();
+    Said(terminal.screen()).omits("not saved");
+    exits(0, "v4l2-ctl -c contrast=1");
+    await_value(&camera, "contrast", 9);
     assert_eq!(camera.value("gain"), 255, "{}", read("log"));
 }
 
@@ -134,7 +148,8 @@ fn the_mouse_sets_a_bar_after_a_resize_and_no_color_is_honoured() {
     terminal.await_text("sharpness");
     terminal.tmux("resize-window -x 80 -y 24");
     wait_until("the new size", || {
-        terminal.screen().lines().nth(23).is_some_and(|l| l.contains("s save"))
+        let screen = terminal.screen();
+        screen.contains("contrast") && screen.lines().nth(23).is_some_and(|l| l.contains("s save"))
     });
     let screen = terminal.screen();
     let (row, line) =
@@ -171,11 +186,18 @@ fn every_way_out_restores_the_terminal() {
 fn a_device_with_planes_and_every_type_of_control_is_shown() {
     clean_slate();
     let _vivid = Module::load("vivid", &["n_devs=1", "node_types=0x1", "multiplanar=2"]);
+    // Colour bars in full range. The black one is raised, but less far than limited range begins.
+    exits(0, "v4l2-ctl -v width=320,height=180,pixelformat=YUYV");
+    exits(0, "v4l2-ctl -c test_pattern=1,osd_text_mode=2,quantization=2,brightness=138");
     let terminal = streaming_tune();
+    terminal.await_text("320x180 YUYV");
+    terminal.await_text("clipped   0.0% /");
+    terminal.press("v");
     terminal.select("contrast");
     terminal.press("End");
     wait_until("the write", || held("0", "contrast") == "255");
-    terminal.press("-N 200 Down");
+    terminal.press("-N 12 PageDown");
+    wait_until("the end of the list", || !terminal.screen().contains("more ↓"));
     terminal.press("Escape");
     assert_ends_cleanly(&terminal, 0);
     assert_eq!(held("0", "contrast"), "128");
@@ -201,4 +223,23 @@ fn a_write_only_vendor_control_is_saved_and_an_action_fires_once() {
     terminal.press("Escape");
     assert_ends_cleanly(&terminal, 0);
     assert_eq!(fired(), 1);
+}
+
+#[test]
+fn a_streamers_picture_is_shown_and_returns_after_a_failure() {
+    let camera = fresh(c920());
+    let streamer = Streamer::start();
+    let terminal =
+        Terminal::run(&format!("v4l2-profile tune --picture {}", streamer.address), 160, 30);
+    terminal.await_text("40x24 MJPG");
+    streamer.set_failing(true);
+    terminal.await_text("503");
+    terminal.select("contrast");
+    terminal.press("End");
+    await_value(&camera, "contrast", 255);
+    streamer.set_failing(false);
+    terminal.await_text("40x24 MJPG");
+    terminal.press("q");
+    assert_ends_cleanly(&terminal, 0);
+    assert!(!camera.log().contains(&"STREAM".into()));
 }
