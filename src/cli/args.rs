@@ -113,8 +113,8 @@ Examples:
     /// Convert another tool's settings, a script or a listing into a profile
     #[command(after_help = "\
 The format is detected from the content: the saved settings of guvcview, uvcdynctrl, cameractrls,
-v4l2ctrl or camset; crowsnest.conf; commands in a script, systemd unit, crontab, desktop entry or
-udev rule; a v4l2-ctl listing; or a bug report with a snapshot. Nothing is run.
+v4l2ctrl or camset; crowsnest.conf or motion.conf; commands in a script, systemd unit, crontab,
+desktop entry or udev rule; a v4l2-ctl listing; or a bug report with a snapshot. Nothing is run.
 
 Examples:
   v4l2-profile import default.gpfl -d C920 -o desk.toml
@@ -286,7 +286,7 @@ pub struct Doctor {
 pub struct Import {
     #[command(flatten)]
     pub device: DeviceArg,
-    /// Replace FILE, instead of printing; a folder takes one file for each device
+    /// Replace FILE, instead of printing; a folder gets a new file for each device, and loses none
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The other tool's file; `-` is standard input

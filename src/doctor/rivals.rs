@@ -1,4 +1,4 @@
-//! Other rules, units, cron entries and autostart files that write camera controls.
+//! Other rules, units, cron entries, autostart files and streamers that write camera controls.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -24,7 +24,7 @@ const SYSTEM_UNITS: [&str; 4] = [
 ];
 const USER_UNITS: [&str; 2] = ["/etc/systemd/user", "/usr/lib/systemd/user"];
 
-const SYSTEM_PLACES: [&str; 14] = [
+const SYSTEM_PLACES: [&str; 18] = [
     "/etc/crontab",
     "/etc/cron.d",
     "/etc/cron.hourly",
@@ -39,8 +39,12 @@ const SYSTEM_PLACES: [&str; 14] = [
     "/etc/pm/sleep.d",
     "/usr/lib/systemd/system-sleep",
     "/lib/systemd/system-sleep",
+    "/etc/motion",
+    "/etc/motioneye",
+    "/usr/local/etc/motion",
+    "/etc/motionplus",
 ];
-const HOME_PLACES: [&str; 11] = [
+const HOME_PLACES: [&str; 12] = [
     ".config/systemd/user",
     ".config/autostart",
     ".config/autostart-scripts",
@@ -50,6 +54,7 @@ const HOME_PLACES: [&str; 11] = [
     ".xinitrc",
     ".xprofile",
     ".xsessionrc",
+    ".motion",
     "printer_data/config/crowsnest.conf",
     "klipper_config/crowsnest.conf",
 ];
@@ -145,11 +150,22 @@ fn files_at(place: &Path) -> Vec<PathBuf> {
     entries(place).into_iter().flat_map(with_drop_ins).filter(is_read).collect()
 }
 
-/// udev, systemd and cron do not read these.
+/// udev, systemd and cron do not read these, and the last is one of motion's examples.
 fn is_backup(name: &str) -> bool {
-    ["~", ".bak", ".old", ".orig", ".disabled", ".dpkg-old", ".dpkg-dist", ".rpmsave", ".rpmnew"]
-        .iter()
-        .any(|suffix| name.ends_with(suffix))
+    [
+        "~",
+        ".bak",
+        ".old",
+        ".orig",
+        ".disabled",
+        ".dpkg-old",
+        ".dpkg-dist",
+        ".rpmsave",
+        ".rpmnew",
+        "-dist.conf",
+    ]
+    .iter()
+    .any(|suffix| name.ends_with(suffix))
 }
 
 fn layered(folders: &[&str]) -> Vec<PathBuf> {
@@ -191,8 +207,9 @@ impl Search {
         run_by: Option<Place>,
         depth: usize,
     ) {
-        let names_a_tool =
-            ["v4l2", "uvcdynctrl", "cameractrls"].iter().any(|t| source.text.contains(t));
+        let names_a_tool = ["v4l2", "uvcdynctrl", "cameractrls", "_params"]
+            .iter()
+            .any(|t| source.text.contains(t));
         let writes = if names_a_tool { control_writes(source) } else { Vec::new() };
         if !writes.is_empty() {
             self.rivals.push(Rival { writes, run_by, is_daemon: false });
@@ -251,6 +268,56 @@ fn active_lines(source: &Arc<Source>) -> impl Iterator<Item = (&str, Place)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_the_lines_that_write_controls_are_found() {
+        let script = "#!/bin/sh\n# v4l2-ctl -c gain=1\n# gain (int) : min=0 max=9 value=1\n\
+            v4l2-ctl -l -C gain; v4l2-ctl -p 30\nf() {\nv4l2-ctl \\\n--set-ctrl gain=$1\n}\nf 1; f $X\n\
+            echo v4l2-ctl -c gain=1\nuvcdynctrl -c; uvcdynctrl -g Gain; uvcdynctrl -W f\n\
+            uvcdynctrl -L f\nuvcdynctrl -s Gain 1\nv4l2ctrl -s f\nv4l2ctrl -l f\n\
+            cameractrls -l\npython3 /opt/cameractrls/cameractrls.py -c gain=1";
+        let desktop = "[Desktop Entry]\nComment=v4l2-ctl -c gain=1\nExec=sh -c 'v4l2-ctl -c hue=1'";
+        for (text, lines) in [
+            (script, &[6, 12, 13, 15, 17][..]),
+            (
+                "KERNEL==\"video*\", \\\nRUN+=\"/bin/uvcdynctrl -d %k -L /f\"\nRUN+=\"v4l2-ctl -l\"",
+                &[2],
+            ),
+            (
+                "[Unit]\nDescription=v4l2-ctl -c gain=1\n[Service]\n;ExecStart=v4l2-ctl -c gain=1\n\
+                 ExecStop=v4l2-ctl -c gain=2\nExecStart=+v4l2-ctl -c gain=3",
+                &[5, 6],
+            ),
+            (
+                "#@reboot v4l2-ctl -c gain=1\n@reboot v4l2-ctl -c gain=1\n\
+                 0 7 * * mon root v4l2ctrl -l f\n* * * * * root echo v4l2-ctl -c gain=1",
+                &[2, 3],
+            ),
+            (desktop, &[3]),
+            (&format!("{desktop}\nHidden=true"), &[]),
+            ("[cam 1]\n#v4l2ctl: gain=1\nv4l2ctl:\n[cam 2]\nv4l2ctl: gain=1", &[5]),
+            ("video_params palette=8", &[]),
+            ("; video_params hue=1\nvideo_params gain=1", &[2]),
+            ("alias a='v4l2-ctl -c hue=1'\ngst-launch-1.0 v4l2src extra-controls=c,gain=1", &[2]),
+            ("gain=1\nhue=2", &[]),
+        ] {
+            let found = control_writes(&Source::new("f", text));
+            assert_eq!(found.iter().map(Place::line).collect::<Vec<_>>(), lines, "{text}");
+        }
+    }
+
+    #[test]
+    fn motions_cameras_are_found_and_its_examples_are_not() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("conf.d")).unwrap();
+        for name in ["camera1-dist.conf", "conf.d/yard.conf"] {
+            fs::write(folder.path().join(name), "width 640\nvid_control_params hue=1\n").unwrap();
+        }
+        let mut search = Search::default();
+        files_at(folder.path()).iter().for_each(|path| search.file(path, None, None, SCRIPT_DEPTH));
+        let [rival] = &search.rivals[..] else { panic!("{:?}", search.rivals) };
+        assert!(rival.writes[0].to_string().ends_with("conf.d/yard.conf:2"), "{rival:?}");
+    }
 
     #[test]
     fn a_script_is_found_through_the_line_that_runs_it() {

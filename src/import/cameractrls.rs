@@ -3,15 +3,8 @@
 use super::draft::{Assignment, Draft};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Reader, Target};
+use super::{Imported, Notes, Target};
 use crate::control::{Literal, names};
-
-pub const FORMAT: Format = Format {
-    name: "cameractrls",
-    description: "a cameractrls preset file",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
 
 /// The preset that cameractrls restores when the camera is plugged in.
 const MAIN_PRESET: u32 = 1;
@@ -28,7 +21,7 @@ const OWN_CONTROLS: &[&str] = &[
     "systemd_",
 ];
 
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let mut items = lines.iter().filter_map(ini::item);
     items.any(|item| matches!(item, Item::Section(name) if preset_number(&name).is_some()))
 }
@@ -37,7 +30,7 @@ fn preset_number(section: &str) -> Option<u32> {
     section.strip_prefix("preset_")?.parse().ok()
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let link = notes.source().path.file_stem().unwrap_or_default().to_string_lossy();
     let target = Some(Target::at(&link)).filter(|target| target.matcher.is_some());
     let mut draft = Draft::new(target.unwrap_or_default());

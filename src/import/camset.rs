@@ -3,18 +3,11 @@
 use super::draft::{Assignment, Draft};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Reader, Target};
+use super::{Imported, Notes, Target};
 use crate::control::{Literal, names};
 
-pub const FORMAT: Format = Format {
-    name: "camset",
-    description: "a camset file",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
-
 /// Many files have such lines, so most must be of this form, and one must name a control.
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let items: Vec<_> = lines.iter().filter_map(ini::item).collect();
     let names: Vec<_> = items.iter().filter_map(|item| Some(setting(item)?.0)).collect();
     !items.iter().any(|item| matches!(item, Item::Section(_)))
@@ -22,7 +15,7 @@ fn recognizes(lines: &[Line]) -> bool {
         && names.iter().any(|name| names::known_id(&names::canonical(name)).is_some())
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut draft = Draft::new(Target::default());
     for (line, item) in lines.iter().filter_map(|line| Some((line.number, ini::item(line)?))) {
         match setting(&item) {

@@ -1,19 +1,12 @@
 //! A user's or the system's crontab. Jobs at different times of day become presets.
 
-use super::commands::{Branch, Call, Tool, Walker};
+use super::commands::{Branch, Call, Cause, Tool, Walker};
 use super::ini::unquoted;
 use super::paste::Line;
-use super::{Format, Notes, Reader, script};
+use super::{Notes, script};
 use crate::control::names;
 
-pub const FORMAT: Format = Format {
-    name: "crontab",
-    description: "a crontab",
-    recognizes,
-    reader: Reader::Commands(read),
-};
-
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let is_ours = |line: &&Line| !line.is_comment() && Tool::is_mentioned(&line.text);
     let is_cron = |line: &Line| job(&line.text).is_some() || variable(&line.text).is_some();
     !script::has_shebang(lines)
@@ -22,14 +15,15 @@ fn recognizes(lines: &[Line]) -> bool {
         && lines.iter().any(|line| is_ours(&line))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let mut walker = Walker::new(notes);
     for line in lines.iter().filter(|line| !line.is_comment()) {
         if let Some((name, value)) = variable(&line.text) {
-            walker.define(name, value);
+            walker.define(line.number, name, value);
         } else if let Some((schedule, command)) = job(&line.text) {
             let (time, calls) = (time_name(&schedule), walker.calls.len());
-            walker.context.branches = time.iter().map(|time| Branch::chosen(time)).collect();
+            walker.context.branches =
+                time.iter().map(|it| Branch::new(it, Cause::Condition)).collect();
             // cron ends the command at the first `%` that is not escaped.
             let end = command.match_indices('%').find(|(at, _)| !command[..*at].ends_with('\\'));
             walker.read(&command[..end.map_or(command.len(), |(at, _)| at)], line.number);

@@ -2,20 +2,13 @@
 
 use std::rc::Rc;
 
-use super::commands::{Argument, Call, Invocation, Tool, Walker};
+use super::commands::{Call, Invocation, Tool, Walker, Word};
 use super::ini::{self, Item};
 use super::paste::Line;
-use super::{Format, Notes, Reader, Target, script};
+use super::{Notes, Target, script};
 use crate::limits;
 
-pub const FORMAT: Format = Format {
-    name: "crowsnest",
-    description: "a crowsnest configuration",
-    recognizes,
-    reader: Reader::Commands(read),
-};
-
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let is_typical = |item| match item {
         Item::Section(name) => name == "crowsnest" || name.starts_with("cam "),
         // A script may keep the program's path in a variable of this name.
@@ -25,14 +18,17 @@ fn recognizes(lines: &[Line]) -> bool {
     !script::has_shebang(lines) && lines.iter().filter_map(ini::item).any(is_typical)
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let mut walker = Walker::new(notes);
     let is_heading = |line: &Line| matches!(ini::item(line), Some(Item::Section(_)));
     for section in lines.chunk_by(|_, next| !is_heading(next)) {
         let (target, arguments) = read_section(section, walker.notes);
-        if let Some(first) = arguments.first()
-            && walker.notes.allows(walker.calls.len() + 1, limits::IMPORT_RULES, "sections")
-        {
+        let Some(first) = arguments.first() else { continue };
+        // A path in the device tree is how libcamera names a camera.
+        if target.called.starts_with("/base/") {
+            let why = "its camera and controls are libcamera's, not V4L2's";
+            arguments.iter().for_each(|it| walker.notes.leave_out(it.line, "this section", why));
+        } else if walker.notes.allows(walker.calls.len() + 1, limits::IMPORT_RULES, "sections") {
             walker.context.device = Some(Rc::new(target));
             walker.invoke(first.line, Invocation::parse(Tool::V4l2Ctl, &arguments));
         }
@@ -41,13 +37,13 @@ fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
 }
 
 /// The camera of a section, and the arguments that crowsnest gives to `v4l2-ctl` for it.
-fn read_section(lines: &[Line], notes: &mut Notes) -> (Target, Vec<Argument>) {
+fn read_section(lines: &[Line], notes: &mut Notes) -> (Target, Vec<Word>) {
     let (mut target, mut arguments, mut in_list) = (Target::default(), Vec::new(), false);
     for (line, item) in lines.iter().filter_map(|line| Some((line, ini::item(line)?))) {
         let text = ini::uncommented(line);
         let follows_list = std::mem::take(&mut in_list);
         let mut add = |list: &str| {
-            let argument = |text| Argument { line: line.number, text };
+            let argument = |text| Word { line: line.number, text };
             if list.starts_with('-') {
                 // People also write the options of v4l2-ctl here.
                 arguments.extend(list.split_whitespace().map(|word| argument(word.into())));

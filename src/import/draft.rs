@@ -68,7 +68,7 @@ pub fn is_usable_name(name: &str) -> bool {
     matches!(Key::parse(name), Some(Key::Name(name)) if name != "reapply" && name != "missing")
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Entry {
     line: usize,
     /// Its place among the table's entries.
@@ -92,6 +92,13 @@ impl Table {
         self.0.insert(key, Entry { line, order, name, value });
     }
 
+    /// Takes the entries of `other` that it lacks.
+    fn fill_from(&mut self, other: &Self) {
+        for (key, entry) in &other.0 {
+            self.0.entry(key.clone()).or_insert_with(|| entry.clone());
+        }
+    }
+
     /// The automatic mode, in this table or else in `base`, under which `key` has no effect.
     fn blocker<'a>(&'a self, key: &Key, base: &'a Self) -> Option<&'a Entry> {
         modes::gates_of(key.usual_id()?).find_map(|gate| {
@@ -103,7 +110,8 @@ impl Table {
 
     fn lines(&self, base: &Self, notes: &mut Notes) -> Vec<Line> {
         let mut entries: Vec<_> = self.0.iter().collect();
-        entries.sort_by_key(|(_, entry)| entry.order);
+        entries
+            .sort_by_key(|(key, entry)| (key.usual_id().filter(|id| id.is_video()), entry.order));
         let line = |(key, entry): (&Key, &Entry)| {
             let mut line = Line::new(key.to_string(), &entry.value.toml);
             line.note = Some(entry.name.clone()).filter(|n| !n.is_empty() && *n != line.key);
@@ -137,6 +145,7 @@ impl Draft {
     }
 
     pub fn set(&mut self, assignment: Assignment<'_>, notes: &mut Notes) {
+        notes.account_for(assignment.line);
         if assignment.id.is_none() && self.set_format(&assignment, notes) {
             return;
         }
@@ -146,6 +155,14 @@ impl Draft {
         };
         Self::set_in(table, assignment, notes);
         notes.allows(self.presets.len(), limits::IMPORT_PROFILES, "presets");
+    }
+
+    /// Gives a preset what the one for an enclosing branch sets.
+    pub fn inherit(&mut self, name: &str, outer: &str) {
+        if let Some(mut table) = self.presets.remove(name) {
+            self.presets.get(outer).into_iter().for_each(|outer| table.fill_from(outer));
+            self.presets.insert(name.into(), table);
+        }
     }
 
     /// False if the name is not that of a part of the video format.
@@ -210,6 +227,7 @@ impl Draft {
     /// Sets one of the keys of `[video]`.
     pub fn set_video(&mut self, line: usize, id: Id, text: &str, notes: &mut Notes) {
         let key = Key::Id(id);
+        notes.account_for(line);
         match spell_video(id, text.trim()) {
             Some(toml) if self.preset.is_some() => {
                 if self.video.0.get(&key).is_none_or(|main| main.value.toml != toml) {
@@ -240,26 +258,26 @@ impl Draft {
             settings += lines.iter().filter(|line| !line.is_commented_out).count();
             text.extend((!lines.is_empty()).then(|| render::table(&path, &lines)));
         }
-        (settings > 0).then_some(Imported {
-            target: self.target,
-            settings,
-            body: Body::Tables(text),
-        })
+        // Not every camera has every control.
+        let top = if self.target == Target::every_camera() { "missing = \"skip\"\n" } else { "" };
+        let body = Body::Tables(top.into(), text);
+        (settings > 0).then_some(Imported { target: self.target, settings, body })
     }
 }
 
 fn spell_video(id: Id, text: &str) -> Option<String> {
-    let literal = Literal::Word(text.into());
-    let kind = match id {
+    let of_kind = |kind| Control::new(id, "", kind, Range::default());
+    let control = match id {
         Id::INPUT => return text.parse::<u32>().ok().map(|index| index.to_string()),
         // To v4l2-ctl, a short number is a place in the device's own list of formats.
         Id::PIXEL_FORMAT => {
             let is_fourcc = (3..=7).contains(&text.len()) && text.is_ascii();
             return is_fourcc.then(|| quoted(text));
         }
-        Id::FRAME_SIZE => Kind::FrameSize(Vec::new()),
-        _ => Kind::FrameRate(Vec::new()),
+        Id::STANDARD => known::standard(),
+        Id::TIMINGS => return Some(quoted(text)),
+        Id::FRAME_SIZE => of_kind(Kind::FrameSize(Vec::new())),
+        _ => of_kind(Kind::FrameRate(Vec::new())),
     };
-    let control = Control::new(id, "", kind, Range::default());
-    control.convert(&literal).ok().map(|value| control.spell(&value))
+    control.convert(&Literal::Word(text.into())).ok().map(|value| control.spell(&value))
 }

@@ -3,21 +3,14 @@
 
 use super::draft::{Assignment, Draft};
 use super::paste::{Line, after};
-use super::{Format, Imported, Notes, Reader, Target};
+use super::{Imported, Notes, Target};
 use crate::control::{Id, Literal, names};
 
-pub const FORMAT: Format = Format {
-    name: "gpfl",
-    description: "a guvcview profile",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
-
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     lines.iter().any(|line| after(&line.text, "#V4L2/CTRL/").is_some() || parse(line).is_some())
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut draft = Draft::new(Target::default());
     let mut comment = "";
     for line in lines {

@@ -59,6 +59,20 @@ const READ_ONLY: &[&str] = &[
     "unit_cell_size",
 ];
 
+/// The video standards that drivers list, with their bits in hexadecimal.
+const STANDARDS: &str = "NTSC=b000 NTSC-M=1000 NTSC-M-JP=2000 NTSC-M-KR=8000 NTSC-443=4000 PAL=ff \
+    PAL-BG=7 PAL-H=8 PAL-I=10 PAL-DK=e0 PAL-M=100 PAL-N=200 PAL-Nc=400 PAL-60=800 SECAM=ff0000 \
+    SECAM-B=10000 SECAM-G=40000 SECAM-H=80000 SECAM-DK=320000 SECAM-L=400000 SECAM-Lc=800000";
+
+/// `standard`, for a device that may have any.
+pub fn standard() -> Control {
+    let item = |(label, bits): (&str, &str)| {
+        Some(MenuItem { index: u32::from_str_radix(bits, 16).ok()?, label: label.into() })
+    };
+    let items = STANDARDS.split(' ').filter_map(|pair| item(pair.split_once('=')?));
+    Control::with_menu(Id::STANDARD, "standard", items.collect())
+}
+
 /// The items that the specification gives the menu of this name; none if it is no such menu.
 pub fn menu(name: &str) -> Vec<MenuItem> {
     let menus = MENUS.iter().filter(|(menu, _)| *menu == name);

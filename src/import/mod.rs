@@ -13,6 +13,7 @@ mod gpfl;
 mod ini;
 mod known;
 mod listing;
+mod motion;
 mod notes;
 mod overlap;
 mod paste;
@@ -30,7 +31,8 @@ use crate::device::{Identity, Snapshot};
 use crate::profile::{Matcher, Profile, render};
 use crate::snapshot;
 use crate::text::{Fault, Faults, Place, Source, shortened};
-use commands::Call;
+use Reader::{Commands, Profiles, Snapshots};
+use commands::{Call, Cause};
 use notes::Notes;
 use paste::Line;
 use target::Target;
@@ -43,33 +45,53 @@ pub const HOW_TO_MATCH: &str =
 #[derive(Debug)]
 pub struct Format {
     pub name: &'static str,
-    description: &'static str,
-    recognizes: fn(&[Line]) -> bool,
-    reader: Reader,
+    /// For messages: "a crontab".
+    kind: &'static str,
+    recognizes: Test,
+    read: Reader,
 }
+
+type Test = fn(&[Line]) -> bool;
 
 #[derive(Debug)]
 enum Reader {
+    /// It accounts itself for the text around what it reads.
+    Snapshots(fn(&[Line], &mut Notes) -> Vec<Imported>),
     Profiles(fn(&[Line], &mut Notes) -> Vec<Imported>),
     Commands(fn(&[Line], &mut Notes) -> Vec<Call>),
 }
 
 /// In the order in which they are tried: a report may quote any other format, a rule holds
 /// commands, and a script holds `name=value` lines.
-pub static FORMATS: [Format; 12] = [
-    report::FORMAT,
-    gpfl::FORMAT,
-    listing::FORMAT,
-    v4l2ctrl::FORMAT,
-    cameractrls::FORMAT,
-    crowsnest::FORMAT,
-    udev::FORMAT,
-    unit::UNIT,
-    unit::DESKTOP,
-    crontab::FORMAT,
-    script::FORMAT,
-    camset::FORMAT,
+pub static FORMATS: [Format; 13] = [
+    format("report", "a bug report with a snapshot", report::recognizes, Snapshots(report::read)),
+    format("gpfl", "a guvcview profile", gpfl::recognizes, Profiles(gpfl::read)),
+    format("listing", "a v4l2-ctl listing", listing::recognizes, Snapshots(listing::read)),
+    format("v4l2ctrl", "a v4l2ctrl file", v4l2ctrl::recognizes, Profiles(v4l2ctrl::read)),
+    format(
+        "cameractrls",
+        "a cameractrls preset file",
+        cameractrls::recognizes,
+        Profiles(cameractrls::read),
+    ),
+    format(
+        "crowsnest",
+        "a crowsnest configuration",
+        crowsnest::recognizes,
+        Commands(crowsnest::read),
+    ),
+    format("motion", "a motion configuration", motion::recognizes, Commands(motion::read)),
+    format("udev", "a udev rules file", udev::recognizes, Commands(udev::read)),
+    format("unit", "a systemd unit", unit::is_unit, Commands(unit::read_unit)),
+    format("desktop", "a desktop entry", unit::is_desktop, Commands(unit::read_desktop)),
+    format("crontab", "a crontab", crontab::recognizes, Commands(crontab::read)),
+    format("script", "a shell script", script::recognizes, Commands(script::read)),
+    format("camset", "a camset file", camset::recognizes, Profiles(camset::read)),
 ];
+
+const fn format(name: &'static str, kind: &'static str, recognizes: Test, read: Reader) -> Format {
+    Format { name, kind, recognizes, read }
+}
 
 /// The result of importing a file.
 #[derive(Debug)]
@@ -92,8 +114,8 @@ pub struct Imported {
 
 #[derive(Debug)]
 enum Body {
-    /// All that follows `[match]`.
-    Tables(String),
+    /// What comes before `[match]`, and what follows it.
+    Tables(String, String),
     Snapshot(Box<Snapshot>),
     /// A whole snapshot, with its `[match]` if it has one.
     Unchanged(String),
@@ -106,17 +128,18 @@ pub fn import(source: &Arc<Source>) -> Result<Import, Faults> {
     format.ok_or_else(|| unrecognized(source, &lines))?.import(source)
 }
 
-/// The lines of a udev rule, a unit, a crontab, a desktop entry, a script or a crowsnest
-/// configuration that write camera controls. Past a limit, those found so far.
+/// The lines that write camera controls, in a file of any format that holds commands. An alias is
+/// only run by hand, and so is not among them. Past a limit, those found so far.
 pub fn control_writes(source: &Arc<Source>) -> Vec<Place> {
     let lines = paste::lines(&source.text);
-    let read = FORMATS.iter().find_map(|format| match format.reader {
-        Reader::Commands(read) if (format.recognizes)(&lines) => Some(read),
+    let read = FORMATS.iter().find_map(|format| match format.read {
+        Commands(read) if (format.recognizes)(&lines) => Some(read),
         _ => None,
     });
     let Some(read) = read.filter(|_| !unit::is_disabled(&lines)) else { return Vec::new() };
     let calls = read(&lines, &mut Notes::new(source));
-    let writes = calls.iter().filter(|call| call.invocation.writes_controls);
+    let is_alias = |call: &Call| call.context.branches.iter().any(|it| it.cause == Cause::Alias);
+    let writes = calls.iter().filter(|call| call.invocation.writes_controls && !is_alias(call));
     let numbers: BTreeSet<_> = writes.map(|call| call.line).collect();
     let places = Place::of_lines(source).zip(1..).filter(|(_, number)| numbers.contains(number));
     places.map(|((_, place), _)| place).collect()
@@ -136,7 +159,7 @@ fn unrecognized(source: &Arc<Source>, lines: &[Line]) -> Fault {
     } else if let Some(fault) = already_a_profile(source) {
         fault
     } else {
-        let known: Vec<_> = FORMATS.iter().map(|format| format.description).collect();
+        let known: Vec<_> = FORMATS.iter().map(|format| format.kind).collect();
         Fault::new(format!("{path} is in no format that can be imported"))
             .help(format!("import reads {}", known.join(", ")))
     }
@@ -151,15 +174,18 @@ impl Format {
     pub fn import(&'static self, source: &Arc<Source>) -> Result<Import, Faults> {
         let mut notes = Notes::new(source);
         let lines = paste::lines(&source.text);
-        let mut profiles = match self.reader {
-            Reader::Profiles(read) => read(&lines, &mut notes),
-            Reader::Commands(read) => commands::profiles(&read(&lines, &mut notes), &mut notes),
+        let mut profiles = match self.read {
+            Snapshots(read) | Profiles(read) => read(&lines, &mut notes),
+            Commands(read) => commands::profiles(&read(&lines, &mut notes), &mut notes),
         };
+        if !matches!(self.read, Snapshots(_)) {
+            notes.quote_the_rest(&lines, self.kind);
+        }
         let mut notes = notes.finish()?;
         if profiles.is_empty() {
-            let (path, kind) = (source.path.display(), self.description);
+            let (path, kind) = (source.path.display(), self.kind);
             let mut fault = Fault::new(format!("{path} is {kind} with nothing to import"));
-            if matches!(self.reader, Reader::Commands(_)) {
+            if matches!(self.read, Commands(_)) {
                 fault =
                     fault.help("if it runs a script that sets the controls, import that script");
             }
@@ -209,7 +235,7 @@ impl Import {
         match &mut profile.body {
             Body::Snapshot(snapshot) => snapshot.identity = device.clone(),
             Body::Unchanged(text) => *text += &render::match_table(&matcher),
-            Body::Tables(_) => {}
+            Body::Tables(..) => {}
         }
         profile.target.matcher = Some(matcher);
         true
@@ -219,7 +245,7 @@ impl Import {
 impl Imported {
     fn text(&self, format: &Format) -> String {
         let Target { called, matcher, .. } = &self.target;
-        let mut comment = format!("Imported from {}.", format.description);
+        let mut comment = format!("Imported from {}.", format.kind);
         if matcher.is_none() {
             let hint = (!called.is_empty()).then(|| format!(" It was for {}.", shortened(called)));
             comment +=
@@ -228,9 +254,9 @@ impl Imported {
         match &self.body {
             Body::Snapshot(snapshot) => snapshot::render(snapshot, matcher.as_ref(), &comment),
             Body::Unchanged(text) => text.clone(),
-            Body::Tables(tables) => {
+            Body::Tables(top, tables) => {
                 let matcher = matcher.as_ref().map(render::match_table).unwrap_or_default();
-                render::preamble(&comment) + &matcher + tables
+                render::preamble(&comment) + top + &matcher + tables
             }
         }
     }
@@ -248,40 +274,6 @@ mod tests {
         let matches = |text: String| profile(&text).matcher.is_some_and(|m| m.matches(&camera, ""));
         let is_assigned = import.assign(&camera, Matcher::of(&camera, Distinction::default()));
         is_assigned.then(|| import.texts().map(matches).collect())
-    }
-
-    #[test]
-    fn only_the_lines_that_write_controls_are_found() {
-        let script = "#!/bin/sh\n# v4l2-ctl -c gain=1\n# gain (int) : min=0 max=9 value=1\n\
-            v4l2-ctl -l -C gain; v4l2-ctl -p 30\nf() {\nv4l2-ctl \\\n--set-ctrl gain=$1\n}\nf 1; f $X\n\
-            echo v4l2-ctl -c gain=1\nuvcdynctrl -c; uvcdynctrl -g Gain; uvcdynctrl -W f\n\
-            uvcdynctrl -L f\nuvcdynctrl -s Gain 1\nv4l2ctrl -s f\nv4l2ctrl -l f\n\
-            cameractrls -l\npython3 /opt/cameractrls/cameractrls.py -c gain=1";
-        let desktop = "[Desktop Entry]\nComment=v4l2-ctl -c gain=1\nExec=sh -c 'v4l2-ctl -c hue=1'";
-        for (text, lines) in [
-            (script, &[6, 12, 13, 15, 17][..]),
-            (
-                "KERNEL==\"video*\", \\\nRUN+=\"/bin/uvcdynctrl -d %k -L /f\"\nRUN+=\"v4l2-ctl -l\"",
-                &[2],
-            ),
-            (
-                "[Unit]\nDescription=v4l2-ctl -c gain=1\n[Service]\n;ExecStart=v4l2-ctl -c gain=1\n\
-                 ExecStop=v4l2-ctl -c gain=2\nExecStart=+v4l2-ctl -c gain=3",
-                &[5, 6],
-            ),
-            (
-                "#@reboot v4l2-ctl -c gain=1\n@reboot v4l2-ctl -c gain=1\n\
-                 0 7 * * mon root v4l2ctrl -l f\n* * * * * root echo v4l2-ctl -c gain=1",
-                &[2, 3],
-            ),
-            (desktop, &[3]),
-            (&format!("{desktop}\nHidden=true"), &[]),
-            ("[cam 1]\n#v4l2ctl: gain=1\nv4l2ctl:\n[cam 2]\nv4l2ctl: gain=1", &[5]),
-            ("gain=1\nhue=2", &[]),
-        ] {
-            let found = control_writes(&Source::new("f", text));
-            assert_eq!(found.iter().map(Place::line).collect::<Vec<_>>(), lines, "{text}");
-        }
     }
 
     #[test]

@@ -89,7 +89,9 @@ pub fn can_overlap(first: &Target, second: &Target) -> bool {
         let agree = |a: &str, b: &str| {
             // A name also matches without the suffix that the kernel adds after a colon.
             let short = |name| str::split(name, ':').next().unwrap_or_default();
-            patterns_intersect(a, b)
+            // A `*` before the port stands only for the controller.
+            let ports = a.split_once("usb-0:").zip(b.split_once("usb-0:"));
+            (patterns_intersect(a, b) && ports.is_none_or(|(a, b)| patterns_intersect(a.1, b.1)))
                 || (*key == MatchKey::Name
                     && (patterns_intersect(short(a), b) || patterns_intersect(a, short(b))))
         };

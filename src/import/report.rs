@@ -3,24 +3,17 @@
 use std::sync::Arc;
 
 use super::paste::{self, Line, after};
-use super::{Body, Format, Imported, Notes, Reader, Target};
+use super::{Body, Imported, Notes, Target};
 use crate::profile::Profile;
 use crate::text::{Faults, Source, printable};
 use crate::{limits, snapshot};
 
-pub const FORMAT: Format = Format {
-    name: "report",
-    description: "a bug report with a snapshot",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
-
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let rest = |line: &Line| after(&line.text, "[captured").map(|it| it.starts_with(['.', ']']));
     lines.iter().any(|line| rest(line) == Some(true))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let source = Arc::clone(notes.source());
     let raw: Vec<_> = source.text.lines().collect();
     let fences: Vec<_> = (1..=raw.len()).filter(|&line| paste::is_fence(raw[line - 1])).collect();

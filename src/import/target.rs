@@ -23,6 +23,10 @@ pub struct Target {
 pub type Rule = (MatchKey, Vec<String>);
 
 impl Target {
+    pub fn every_camera() -> Self {
+        Self { matcher: matcher(vec![(MatchKey::Name, vec!["*".into()])]), ..Self::default() }
+    }
+
     /// For the argument of `v4l2-ctl -d`. A node's number changes from boot to boot, so only a
     /// link in `/dev/v4l` gives a match.
     pub fn at(device: &str) -> Self {
@@ -125,63 +129,4 @@ pub fn is_serial(word: &str) -> bool {
 fn may_be_serial(word: &str) -> bool {
     word.contains(|c: char| c.is_ascii_digit())
         || (word.len() > 4 && !word.contains(char::is_lowercase))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::device::Identity;
-
-    fn camera(usb: &str, product: &str, serial: &str) -> Identity {
-        let text = |text: &str| (!text.is_empty()).then(|| text.to_owned());
-        Identity { usb: text(usb), product: text(product), serial: text(serial), ..<_>::default() }
-    }
-
-    #[test]
-    fn a_link_by_id_matches_its_own_camera_and_no_other() {
-        let cameras = [
-            (
-                "046d_HD_Pro_Webcam_C920_0F1E2D3C",
-                camera("046d:082d", "HD Pro Webcam C920", "0F1E2D3C"),
-            ),
-            (
-                "046d_HD_Pro_Webcam_C920_AB12CD34",
-                camera("046d:082d", "HD Pro Webcam C920", "AB12CD34"),
-            ),
-            ("046d_Logitech_Webcam_C930e", camera("046d:0843", "Logitech Webcam C930e", "")),
-            ("046d_0825_77AA_01", camera("046d:0825", "", "77AA 01")),
-            ("046d_081b", camera("046d:081b", "", "")),
-            ("Acme_0c45_20200101", camera("1234:0c45", "", "20200101")),
-            ("Razer_Inc_Razer_Kiyo_Pro", camera("1532:0e05", "Razer Kiyo Pro", "")),
-            ("Razer_Inc_Razer_Kiyo", camera("1532:0e03", "Razer Kiyo", "")),
-            (
-                "Acme_Optics_Co.__Ltd._USB_2.0_Cam_SN0001",
-                camera("0c45:6366", "USB 2.0 Cam", "SN0001"),
-            ),
-            ("Big_Eye_Works_Mono_OV9281_UC762", camera("0c45:6367", "Mono OV9281", "UC762")),
-            ("CN0X_Integrated_Webcam_HD", camera("0c45:6368", "Integrated_Webcam_HD", "")),
-        ];
-        for (id, _) in &cameras {
-            let link = format!("/dev/v4l/by-id/usb-{id}-video-index0");
-            let matcher = Target::at(&link).matcher.unwrap();
-            let matching = cameras.iter().filter(|(_, camera)| matcher.matches(camera, ""));
-            assert_eq!(matching.map(|(id, _)| id).collect::<Vec<_>>(), [id]);
-        }
-    }
-
-    #[test]
-    fn a_link_by_path_matches_the_port() {
-        let port = "pci-0000:00:14.0-usb-0:2:1.0";
-        let camera = Identity { path: Some(port.into()), ..Identity::default() };
-        for link in [port.to_owned(), port.replace("usb", "usbv2")] {
-            let target = Target::at(&format!("/dev/v4l/by-path/{link}-video-index0"));
-            assert!(target.matcher.unwrap().matches(&camera, ""), "{link}");
-        }
-    }
-
-    #[test]
-    fn a_node_names_no_device() {
-        assert_eq!(Target::at("2"), Target { called: "/dev/video2".into(), ..Target::default() });
-        assert_eq!(Target::at("/dev/v4l/by-id/usb--video-index0").matcher, None);
-    }
 }

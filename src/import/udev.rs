@@ -5,21 +5,16 @@ use std::rc::Rc;
 use super::commands::{Call, Tool, Walker, without_specifiers};
 use super::paste::Line;
 use super::target::{self, Rule};
-use super::{Format, Notes, Reader, Target};
+use super::{Notes, Target};
 use crate::limits;
 use crate::profile::MatchKey;
-
-pub const FORMAT: Format = Format {
-    name: "udev",
-    description: "a udev rules file",
-    recognizes,
-    reader: Reader::Commands(read),
-};
 
 /// udev refuses a longer rule too.
 const LONGEST_RULE: usize = 16 << 10;
 /// Bounds the conditions that a `GOTO` puts on later rules, and the alternatives of a condition.
 const MOST_CHOICES: usize = 16;
+/// Other drivers may be those of a bus, or go by another name in V4L2 than in sysfs.
+const DRIVERS: [&str; 7] = ["uvcvideo", "usbtv", "em28xx", "stk1160", "cx231xx", "bttv", "saa7134"];
 const OPERATORS: [&str; 6] = ["==", "!=", "+=", "-=", ":=", "="];
 
 /// `KEY{attribute}=="value"`.
@@ -46,9 +41,14 @@ impl Pair {
         match self.key.as_str() {
             "action" | "subsystem" | "subsystems" | "env{id_v4l_capabilities}" => true,
             "attr{index}" | "attrs{index}" => self.value == "0",
+            "drivers" => self.value == "usb",
             "kernel" => self.value.contains(['*', '?']) || self.value.contains("[0-9]"),
             _ => false,
         }
+    }
+
+    fn is_about_video(&self) -> bool {
+        self.operator == "==" && (self.value.starts_with("video") || self.key.contains("id_v4l"))
     }
 
     fn text(&self) -> String {
@@ -56,14 +56,14 @@ impl Pair {
     }
 }
 
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     // A script may have a variable `RUN`, but no comma and no `==` beside it.
     let is_rule = |pairs: &[Pair]| pairs.len() > 1 || pairs.iter().any(|p| p.operator == "+=");
     let runs = |pair: &Pair| pair.is_command() && Tool::is_mentioned(&pair.value);
     rules(lines).filter_map(|(_, pairs)| pairs).any(|p| is_rule(&p) && p.iter().any(runs))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let mut walker = Walker::new(notes);
     // What must hold for a `GOTO` not to have jumped over this rule, with its label.
     let mut guards: Vec<(String, Pair)> = Vec::new();
@@ -135,7 +135,11 @@ fn pairs(rule: &str, line_at: impl Fn(usize) -> usize) -> Option<Vec<Pair>> {
 fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> Target {
     let (mut rules, mut lost) = (Vec::<Rule>::new(), Vec::new());
     let (mut vendors, mut products, mut usb_id) = (None, None, None);
-    for pair in conditions.filter(|pair| !pair.is_generic()) {
+    let (generic, specific): (Vec<_>, Vec<_>) = conditions.partition(|pair| pair.is_generic());
+    if specific.is_empty() && generic.iter().any(|pair| pair.is_about_video()) {
+        return Target::every_camera();
+    }
+    for pair in specific {
         let attribute = pair.key.split(['{', '}']).nth(1).unwrap_or(&pair.key);
         let patterns = patterns(&pair.value).filter(|_| pair.operator == "==");
         match (attribute.replace("id_usb_", "id_").as_str(), patterns) {
@@ -143,6 +147,8 @@ fn device<'a>(conditions: impl Iterator<Item = &'a Pair>, notes: &mut Notes) -> 
             ("idproduct" | "id_model_id", Some(patterns)) => products = Some(patterns),
             (attribute, patterns) => match patterns.and_then(|it| match_rules(attribute, it)) {
                 Some(found) => {
+                    // The bus's number is lost.
+                    lost.extend((attribute == "kernels").then(|| pair.text()));
                     rules.extend(found);
                     usb_id = usb_id.or((attribute == "id_serial").then(|| pair.value.clone()));
                 }
@@ -204,8 +210,9 @@ fn match_rules(attribute: &str, patterns: Vec<String>) -> Option<Vec<Rule>> {
         ("id_path", _) => (MatchKey::Path, patterns),
         ("kernels", _) => (MatchKey::Path, each(port_path)?),
         ("binterfacenumber" | "id_interface_num", _) => (MatchKey::Interface, each(decimal)?),
-        // Other drivers may go by another name in V4L2 than in sysfs.
-        ("drivers" | "id_driver", [driver]) if driver == "uvcvideo" => (MatchKey::Driver, patterns),
+        ("drivers" | "id_driver", [one]) if DRIVERS.contains(&&**one) => {
+            (MatchKey::Driver, patterns)
+        }
         _ => return None,
     };
     Some(vec![rule])

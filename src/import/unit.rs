@@ -2,21 +2,7 @@
 
 use super::commands::{Branch, Call, Tool, Walker, without_specifiers};
 use super::paste::{Line, after};
-use super::{Format, Notes, Reader, script};
-
-pub const UNIT: Format = Format {
-    name: "unit",
-    description: "a systemd unit",
-    recognizes: |lines| recognizes(lines, |it| it.key.starts_with("execst")),
-    reader: Reader::Commands(read_unit),
-};
-
-pub const DESKTOP: Format = Format {
-    name: "desktop",
-    description: "a desktop entry",
-    recognizes: |lines| recognizes(lines, |it| it.section.eq_ignore_ascii_case("desktop entry")),
-    reader: Reader::Commands(read_desktop),
-};
+use super::{Notes, script};
 
 /// In the order in which they take effect, so that the last write wins. A reload comes first,
 /// since the state after a start is the one to keep.
@@ -55,10 +41,21 @@ fn entries(lines: &[Line]) -> Vec<Entry<'_>> {
         }
         let pair = text.split_once('=').filter(|(key, _)| !key.trim().contains(' '));
         let (key, value) = pair.unwrap_or(("", &text));
-        let (key, value) = (key.trim().to_ascii_lowercase(), value.trim().to_owned());
+        // NixOS has `serviceConfig.ExecStart = "…";`.
+        let key = key.trim().trim_start_matches("serviceConfig.").to_ascii_lowercase();
+        let nix = value.trim().strip_prefix('"').and_then(|value| value.strip_suffix("\";"));
+        let value = nix.map_or_else(|| value.trim().into(), |it| it.replace("\\\"", "\""));
         entries.push(Entry { line: parts[0].number, section, key, value });
     }
     entries
+}
+
+pub fn is_unit(lines: &[Line]) -> bool {
+    recognizes(lines, |entry| entry.key.starts_with("execst"))
+}
+
+pub fn is_desktop(lines: &[Line]) -> bool {
+    recognizes(lines, |entry| entry.section.eq_ignore_ascii_case("desktop entry"))
 }
 
 /// A script or a forum post that has commands around a unit is read as a script.
@@ -69,12 +66,12 @@ fn recognizes(lines: &[Line], is_typical: fn(&Entry<'_>) -> bool) -> bool {
         && (!script::has_shebang(lines) || lines[0].text.ends_with("xdg-open"))
 }
 
-fn read_unit(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+pub fn read_unit(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let (entries, mut walker) = (entries(lines), Walker::new(notes));
     for entry in entries.iter().filter(|entry| entry.key == "environment") {
         let words = shlex::split(&without_specifiers(&entry.value)).unwrap_or_default();
         let variables = words.iter().filter_map(|word| word.split_once('='));
-        variables.for_each(|(name, value)| walker.define(name, value));
+        variables.for_each(|(name, value)| walker.define(entry.line, name, value));
     }
     for key in EXEC_KEYS {
         let commands: Vec<_> = entries.iter().filter(|entry| entry.key == key).collect();
@@ -89,11 +86,11 @@ fn read_unit(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     walker.calls
 }
 
-fn read_desktop(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
+pub fn read_desktop(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
     let mut walker = Walker::new(notes);
     for entry in entries(lines).iter().filter(|entry| entry.key == "exec") {
         let action = after(entry.section, "desktop action ");
-        walker.context.branches = action.into_iter().map(Branch::chosen).collect();
+        walker.context.branches = action.into_iter().map(Branch::named).collect();
         let parts: Vec<_> = entry.value.split(r"\\").map(|it| it.replace(r"\s", " ")).collect();
         walker.read(&without_specifiers(&parts.join("\\")), entry.line);
     }

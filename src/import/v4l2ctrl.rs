@@ -2,23 +2,16 @@
 
 use super::draft::{Assignment, Draft};
 use super::paste::Line;
-use super::{Format, Imported, Notes, Reader, Target};
+use super::{Imported, Notes, Target};
 use crate::control::{Id, Literal};
 
-pub const FORMAT: Format = Format {
-    name: "v4l2ctrl",
-    description: "a v4l2ctrl file",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
-
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     // The classes of the specification, and the ids of drivers from before there were classes.
     let is_plausible = |id: Id| id.class_name() != "Driver" || id.class() == Id::LEGACY_PRIVATE;
     lines.iter().filter_map(|line| parse(line)?.id).any(|id| id.is_v4l2() && is_plausible(id))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut draft = Draft::new(Target::default());
     for line in lines.iter().filter(|line| !line.is_comment()) {
         match parse(line) {

@@ -85,3 +85,92 @@ fn a_rules_conditions_become_its_match() {
     let notes = ["1: this rule", "7: attrs{speed}"];
     Imported::fixture("camera.rules").gives([logitech, door]).warns(&notes);
 }
+
+/// Whether the profile in `out` matches a device with these keys of `[captured.device]`.
+fn matches(folder: &TempDir, device: &str) -> bool {
+    let snapshot = format!(
+        "[captured.device]\nnode_name = 'node'\n{device}\n[captured.controls]\n\
+         gain = {{ id = 0x00980913, type = 'integer', max = 9, step = 1, value = 1 }}"
+    );
+    fs::write(folder.path().join("device"), snapshot).unwrap();
+    let output = run(folder, &["diff", "--profile-dir", "out", "--against", "device", "--json"]);
+    let json: Json = serde_json::from_slice(&output.stdout).unwrap();
+    json["devices"][0]["profiles"].as_array().is_some_and(|files| !files.is_empty())
+}
+
+fn imported_for(link: &str) -> TempDir {
+    let folder = folder_with("s", format!("v4l2-ctl -d /dev/v4l/{link}-video-index0 -c gain=1"));
+    assert!(run(&folder, &["import", "s", "-o", "out/"]).status.success());
+    folder
+}
+
+#[test]
+fn a_link_by_id_matches_its_own_camera_and_no_other() {
+    let cameras = [
+        ("046d_HD_Pro_Webcam_C920_0F1E2D3C", "046d:082d", "HD Pro Webcam C920", "0F1E2D3C"),
+        ("046d_HD_Pro_Webcam_C920_AB12CD34", "046d:082d", "HD Pro Webcam C920", "AB12CD34"),
+        ("046d_Logitech_Webcam_C930e", "046d:0843", "Logitech Webcam C930e", ""),
+        ("046d_0825_77AA_01", "046d:0825", "", "77AA 01"),
+        ("046d_081b", "046d:081b", "", ""),
+        ("Acme_0c45_20200101", "1234:0c45", "", "20200101"),
+        ("Razer_Inc_Razer_Kiyo_Pro", "1532:0e05", "Razer Kiyo Pro", ""),
+        ("Razer_Inc_Razer_Kiyo", "1532:0e03", "Razer Kiyo", ""),
+        ("Acme_Optics_Co.__Ltd._USB_2.0_Cam_SN0001", "0c45:6366", "USB 2.0 Cam", "SN0001"),
+        ("Big_Eye_Works_Mono_OV9281_UC762", "0c45:6367", "Mono OV9281", "UC762"),
+        ("CN0X_Integrated_Webcam_HD", "0c45:6368", "Integrated_Webcam_HD", ""),
+    ];
+    for (id, ..) in cameras {
+        let folder = imported_for(&format!("by-id/usb-{id}"));
+        let matching = cameras.iter().filter(|(_, usb, product, serial)| {
+            matches(&folder, &format!("usb = '{usb}'\nproduct = '{product}'\nserial = '{serial}'"))
+        });
+        assert_eq!(matching.map(|camera| camera.0).collect::<Vec<_>>(), [id]);
+    }
+}
+
+#[test]
+fn a_link_by_path_matches_the_port() {
+    let port = "pci-0000:00:14.0-usb-0:2:1.0";
+    for link in [port.to_owned(), port.replace("usb", "usbv2")] {
+        let folder = imported_for(&format!("by-path/{link}"));
+        assert!(matches(&folder, &format!("path = '{port}'")), "{link}");
+    }
+}
+
+#[test]
+fn a_node_names_no_device() {
+    for (device, called) in [("2", "/dev/video2"), ("usb--video-index0", "usb--video-index0")] {
+        let import = Imported::text(&format!("v4l2-ctl -d {device} -c gain=1"));
+        assert_eq!(import.starting(&format!("the profile names no device: {called} ")).len(), 1);
+    }
+}
+
+fn rule(conditions: &str, device: &str) -> String {
+    format!("SUBSYSTEM==\"video4linux\", {conditions}RUN+=\"v4l2-ctl {device} -c gain=1\"\n")
+}
+
+#[test]
+fn a_rule_for_every_camera_gives_a_profile_for_every_camera() {
+    let every = toml! { missing = "skip" match = { name = "*" } controls = { gain = 1 } };
+    Imported::text(&rule("ATTR{index}==\"0\", ", "-d $devnode")).gives([every]).warns(&[]);
+    for text in [rule("", ""), rule("", "-d 2"), rule("ATTRS{speed}==\"480\", ", "-d %N")] {
+        Imported::text(&text).gives([toml! { controls = { gain = 1 } }]);
+    }
+}
+
+#[test]
+fn a_grabbers_driver_is_matched() {
+    let expected = toml! { match = { driver = "em28xx" } controls = { gain = 1 } };
+    Imported::text(&rule("DRIVERS==\"em28xx\", ", "-d %N")).gives([expected]).warns(&[]);
+}
+
+#[test]
+fn two_ports_are_two_cameras_unless_only_their_buses_differ() {
+    for (ports, warnings) in
+        [(["3-1.1", "3-1.2"], 0), (["3-1", "3-1.2:1.0"], 0), (["3-2", "4-2"], 1)]
+    {
+        let rules = ports.map(|port| rule(&format!("KERNELS==\"{port}\", "), "-d %N"));
+        let import = Imported::text(&rules.concat());
+        assert_eq!((import.profiles.len(), import.general.len()), (2, warnings), "{import:#?}");
+    }
+}

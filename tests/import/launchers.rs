@@ -19,11 +19,15 @@ fn only_the_exec_lines_of_a_unit_are_read() {
         controls = { gain = 30, hue = 4, contrast = 9 }
     };
     let unit = Imported::fixture("unit.service");
-    unit.gives([expected]).warns(&["11: gain = 1 is left out", "15: this command is left out"]);
+    unit.gives([expected]).warns(&[
+        "2: this line",
+        "11: gain = 1 is left out",
+        "15: this command is left out",
+    ]);
     assert_eq!(unit.general, ["skipped 1 line with no control to import: 10"]);
     let drop_in =
         "[Service]\nExecStart=v4l2-ctl -c hue=1\nExecStart=\nExecStart=!v4l2-ctl -c gain=1";
-    Imported::text(drop_in).gives([toml! { controls = { gain = 1 } }]).warns(&[]);
+    Imported::text(drop_in).gives([toml! { controls = { gain = 1 } }]).warns(&["2: this line"]);
 }
 
 #[test]
@@ -32,7 +36,11 @@ fn a_desktop_entrys_actions_become_presets() {
         controls = { zoom_absolute = 110, gain = 3 }
         presets = { close = { zoom_absolute = 250 } }
     };
-    Imported::fixture("desktop.desktop").gives([expected]).warns(&[]);
+    Imported::fixture("desktop.desktop").gives([expected]).warns(&[
+        "4: this line",
+        "5: this line",
+        "11: this becomes the preset close",
+    ]);
 }
 
 #[test]
@@ -42,7 +50,12 @@ fn a_crontabs_times_become_presets() {
         controls = { power_line_frequency = "50 Hz" }
         presets = { at_06_30 = { gain = 0 }, at_21_00_mon_fri = { gain = 200 } }
     };
-    Imported::fixture("crontab").gives([expected]).warns(&["5: the time", "6: the time"]);
+    Imported::fixture("crontab").gives([expected]).warns(&[
+        "5: the time",
+        "5: this becomes",
+        "6: the time",
+        "6: this becomes",
+    ]);
 }
 
 #[test]
@@ -63,4 +76,38 @@ fn a_format_among_the_controls_goes_to_video() {
     Imported::text("[cam a]\nv4l2ctl: width=640,field=none,gain=2")
         .gives([toml! { controls = { gain = 2 } }])
         .warns(&["2: field is left out", "2: width is left out"]);
+}
+
+#[test]
+fn motions_params_are_read_by_name_and_by_id() {
+    let expected = "match = { usb = '046d:0825', serial = 'C0FFEE00' }
+        controls = { gain_automatic = false, gain = 20, 0x0a046d05 = 1, sharpness = 3 }";
+    let notes = ["6: palette is left out", "7: this line is left out"];
+    Imported::fixture("motion.conf").gives([expected.parse().unwrap()]).warns(&notes);
+    for text in
+        ["vid_control_params gain=5", "VIDEO_PARAMS = \"gain=5\"", "video_params\t\"Gain\" = 5"]
+    {
+        Imported::text(text).gives([toml! { controls = { gain = 5 } }]).warns(&[]);
+    }
+    let message = refusal("videodevice /dev/video0\non_event_start v4l2-ctl -c gain=1");
+    assert!(message.contains("a motion configuration with nothing to import"), "{message}");
+}
+
+#[test]
+fn libcameras_controls_are_not_taken_for_v4l2s() {
+    let text = "[cam csi]\ndevice: /base/axi/i2c@8/ov5647@36\nv4l2ctl: Brightness=0\n\
+        [cam usb]\nv4l2ctl: gain=2";
+    Imported::text(text).gives([toml! { controls = { gain = 2 } }]).warns(&["3: this section"]);
+}
+
+#[test]
+fn a_unit_is_read_in_nixos_form() {
+    for line in [
+        r#"ExecStart = "${pkgs.v4l-utils}/bin/v4l2-ctl -c gain=2";"#,
+        r#"serviceConfig.ExecStart = "${pkgs.bash}/bin/sh -c \"v4l2-ctl -c gain=2\"";"#,
+        "script = ''\n${pkgs.v4l-utils}/bin/v4l2-ctl -c gain=2\n'';",
+    ] {
+        let text = format!("{{ pkgs, ... }}: {{\nsystemd.services.a = {{\n{line}\n}};\n}}");
+        Imported::text(&text).gives([toml! { controls = { gain = 2 } }]).warns(&[]);
+    }
 }

@@ -34,7 +34,7 @@ fn crowsnests_log_names_its_cameras() {
         match = { usb = "046d:0825", serial = "C0FFEE00" }
         controls = { gain = 4, power_line_frequency = "50 Hz" }
     };
-    Imported::fixture("listing-log.txt").gives([expected]).warns(&[]);
+    Imported::fixture("listing-log.txt").gives([expected]).warns(&["1: this line"]);
 }
 
 #[test]
@@ -195,4 +195,33 @@ fn a_damaged_snapshot_in_a_report_is_refused_with_its_line() {
         let message = refusal(contents);
         assert!(message.contains(why) && message.contains(place), "{message}");
     }
+}
+
+/// The status of `check` for a profile against the snapshot that `listing` gives.
+fn check_against(listing: &str, profile: &str) -> Option<i32> {
+    let folder = folder_with("listing", listing);
+    fs::write(folder.path().join("p.toml"), profile).unwrap();
+    assert!(run(&folder, &["import", "listing", "-o", "camera.toml"]).status.success());
+    run(&folder, &["check", "p.toml", "--against", "camera.toml"]).status.code()
+}
+
+#[test]
+fn a_64_bit_range_of_zeros_is_unknown() {
+    let listing = |kind| format!("gain 0x009a2009 ({kind}) : min=0 max=0 step=0 default=0 value=0");
+    assert_eq!(check_against(&listing("int64"), "controls.gain = 100"), Some(0));
+    assert_eq!(check_against(&listing("int"), "controls.gain = 100"), Some(2));
+}
+
+#[test]
+fn a_listings_standard_is_kept_unless_it_is_a_mixture() {
+    let listing = |bits| {
+        format!(
+            "Video input : 0 (TV: ok)\nVideo Standard = {bits}\ngain (int) : min=0 max=9 value=1"
+        )
+    };
+    let expected = toml! { video = { standard = "PAL" } controls = { gain = 1 } };
+    Imported::text(&listing("0x000000ff")).gives([expected]).warns(&[]);
+    assert_eq!(check_against(&listing("0x000000ff"), "video.standard = 'ntsc'"), Some(0));
+    let mixture = Imported::text(&listing("0x00ffffff"));
+    mixture.gives([toml! { controls = { gain = 1 } }]).warns(&["2: Video Standard is left out"]);
 }

@@ -1,10 +1,12 @@
 //! `import`, through the command line and with no device.
 
+mod conditions;
 mod devices;
 mod input;
 mod launchers;
 mod listings;
 mod output;
+mod properties;
 mod saved;
 mod scripts;
 

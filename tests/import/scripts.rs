@@ -6,7 +6,7 @@ use super::*;
 fn a_script_is_followed_through_variables_functions_and_loops() {
     let expected = toml! {
         match = { usb = "046d:0825", serial = "C0FFEE00" }
-        video = { pixel_format = "YUYV", size = "800x600", fps = 15, input = 1 }
+        video = { pixel_format = "YUYV", size = "800x600", fps = 15, input = 1, standard = "PAL" }
         [controls]
         auto_exposure = "Manual Mode"
         exposure_time_absolute = 80
@@ -18,7 +18,7 @@ fn a_script_is_followed_through_variables_functions_and_loops() {
         "10: auto_exposure = \"Aperture Priority Mode\" is left out: line 10 sets it again",
         "12: gain=$(cat /etc/gain) is left out",
         "12: pan_relative",
-        "14: --set-standard pal",
+        "15: this line is left out: it is only text",
     ]);
 }
 
@@ -51,7 +51,7 @@ fn every_way_to_write_a_command_means_the_same() {
 fn what_a_typing_error_hides_in_a_script_is_reported() {
     let long = "x".repeat(62);
     let script = format!("v4l2-ctl -c gain=5,-c=1,{long}=1\nA=\"open\nv4l2-ctl -c hue=1");
-    let notes = ["1: -c=1 is left out", "1: xxx", "2: the command in A"];
+    let notes = ["1: -c=1 is left out", "1: xxx", "3: this line"];
     Imported::text(&script).gives([toml! { controls = { gain = 5 } }]).warns(&notes);
 }
 
@@ -79,59 +79,16 @@ fn the_other_tools_commands_mean_the_same() {
     }
     let rest = "uvcdynctrl -s Gain 010\nuvcdynctrl -L a.gpfl\nv4l2ctrl -l b\nuvcdynctrl -S 6:8 0x01\n\
         uvcdynctrl -s Hue\nuvcdynctrl -s 'Pan Reset' 1\nalias x='v4l2-ctl -c hue=1'";
-    Imported::text(rest).gives([toml! { controls = { gain = 10 } }]).warns(&[
-        "2: --load a.gpfl",
-        "3: --load b",
-        "4: --set_raw",
-        "5: Hue is left out: it has no value",
-        "6: Pan Reset",
-        "7: this line",
-    ]);
-}
-
-#[test]
-fn alternatives_become_presets() {
-    let functions = "day() { v4l2-ctl -c gain=1; }\nfunction night {\nv4l2-ctl -c gain=2\n}\n";
-    for script in [
-        format!("{functions}\"$1\""),
-        "day () ( v4l2-ctl -c gain=1 )\nnight()\n(\n(cd /)\nv4l2-ctl -c gain=2\n)\n\"$@\"".into(),
-        format!("{functions}\"${{1:-day}}\""),
-        format!("{functions}case \"$1\" in\nd) day ;;\n-n|--night) night ;;\n*) exit 1\nesac"),
-        format!("{functions}if test -e /run/sun; then day; else night; fi"),
-        format!("{functions}[ \"$1\" = day ] && day\n[[ $1 == night ]] && night"),
-        format!("{functions}main() {{ case $1 in (day) day;; (night) night;; esac; }}\nmain \"$@\""),
-        ": ${A:=1} \"${B=$A}\"\nput() { v4l2-ctl -c gain=$1; }\nday() { put $B; }\nnight() { put 2; }".into(),
-        "G=2\ncase $1 in day) G=1; v4l2-ctl -c gain=$G;; 'Night') v4l2-ctl -c gain=$G;; esac".into(),
-        "if [ $1 = day ]; then\nv4l2-ctl -c gain=1\nelif [ $1 = night ]\nthen v4l2-ctl -c gain=2; fi".into(),
-        "if [ $M = day ]; then v4l2-ctl -c gain=1; fi; if [ $M = night ]; then v4l2-ctl -c gain=2; fi".into(),
-    ] {
-        let expected = toml! { presets = { day = { gain = 1 }, night = { gain = 2 } } };
-        Imported::text(&script).gives([expected]).warns(&[]);
-    }
-    let expected = toml! {
-        controls = { focus_automatic_continuous = false, sharpness = 90 }
-        presets = { talk = { zoom_absolute = 120, gain = 7 }, desk = { zoom_absolute = 400 } }
-    };
-    Imported::fixture("script-presets.sh").gives([expected]).warns(&["21: fps is left out"]);
-}
-
-#[test]
-fn steps_and_guards_are_not_alternatives() {
-    for script in [
-        "a() { v4l2-ctl -c gain=5; }\nb() { v4l2-ctl -c hue=-2; }\na\nb",
-        "if [ -e /dev/video0 ]; then v4l2-ctl -c gain=5; else exit; fi\nv4l2-ctl -c hue=-2",
-        "case $1 in start) v4l2-ctl -c gain=5,hue=-2;; stop) ;; esac",
-        "cat <<END; true\nEND\nv4l2-ctl -c gain=5,hue=-2",
-        "[ -e /dev/video0 ] && v4l2-ctl -c gain=5\nv4l2-ctl -c hue=-2",
-    ] {
-        Imported::text(script).gives([toml! { controls = { gain = 5, hue = -2 } }]).warns(&[]);
-    }
-}
-
-#[test]
-fn a_value_that_depends_on_a_branch_is_not_guessed() {
-    let script = "G=1\nif test -e /run/moon; then G=2; fi\nv4l2-ctl -c gain=$G,hue=3";
-    Imported::text(script).gives([toml! { controls = { hue = 3 } }]).warns(&["3: gain=$G"]);
+    Imported::text(rest)
+        .gives([toml! { controls = { gain = 10 } presets = { x = { hue = 1 } } }])
+        .warns(&[
+            "2: --load a.gpfl",
+            "3: --load b",
+            "4: --set_raw",
+            "5: Hue is left out: it has no value",
+            "6: Pan Reset",
+            "7: this becomes the preset x",
+        ]);
 }
 
 #[test]
@@ -142,4 +99,51 @@ fn lines_with_no_control_share_one_summary() {
     assert_eq!(script.starting("skipped 999 lines with no control to import: 1, 2, 3").len(), 1);
     let crowsnest = Imported::fixture("crowsnest.conf");
     assert_eq!(crowsnest.starting("skipped"), ["skipped 2 lines with no control to import: 2, 8"]);
+}
+
+#[test]
+fn each_camera_of_a_gstreamer_pipeline_gets_its_extra_controls() {
+    let first = toml! { controls = { auto_exposure = "Manual Mode", exposure_time_absolute = 90 } };
+    let second = toml! { controls = { horizontal_flip = true } };
+    Imported::fixture("script-gstreamer.sh").gives([first, second]).warns(&["4: --extra-controls"]);
+    let unit =
+        "[Service]\nExecStart=/bin/gst-launch-1.0 v4l2src extra-controls=c,gain=2 ! fakesink";
+    Imported::text(unit).gives([toml! { controls = { gain = 2 } }]).warns(&[]);
+}
+
+#[test]
+fn a_standard_gets_the_name_that_drivers_list() {
+    for (option, name) in [
+        ("-s ntsc-m", "NTSC-M"),
+        ("--set-standard=SECAM", "SECAM"),
+        ("--set-standard pal-G", "PAL-BG"),
+        ("-s secam-k", "SECAM-DK"),
+        ("-s ntsc-j", "NTSC-M-JP"),
+        ("-s 0xb000", "NTSC"),
+        ("-s255", "PAL"),
+    ] {
+        Imported::text(&format!("v4l2-ctl {option}"))
+            .gives([toml! { video = { standard = name } }]);
+    }
+    let script = "v4l2-ctl -s 0xf900\nv4l2-ctl -s 1\nv4l2-ctl -s mac\n\
+        v4l2-ctl --set-dv-bt-timings index=3\nv4l2-ctl --set-dv-bt-timings query";
+    let expected = "video = { standard = 0xf900, timings = 'detect' }".parse().unwrap();
+    let notes = ["2: --set-standard 1 is left out", "3: standard is left out", "4: --set-dv"];
+    Imported::text(script).gives([expected]).warns(&notes);
+}
+
+#[test]
+fn video_is_written_in_the_order_in_which_it_is_applied() {
+    let folder = folder_with("s", "v4l2-ctl -p 25 --set-dv-bt-timings=query -s pal -i 1");
+    let output = run(&folder, &["import", "s"]);
+    let expected = "[video]\ninput = 1\nstandard = \"PAL\"\ntimings = \"detect\"\nfps = 25\n";
+    assert!(text(&output.stdout).ends_with(expected), "{}", text(&output.stdout));
+}
+
+#[test]
+fn a_variable_that_names_a_control_is_quoted_unless_it_is_imported() {
+    let script = "gain=1\ngain=2\nhue=3\necho $hue\n: ${gamma:=4}\nall=(\ngain=$gain\ngamma=$gamma)\n\
+        for c in ${all[@]} \\\ncontrast=5; do v4l2-ctl -c $c; done";
+    let expected = toml! { controls = { gain = 2, gamma = 4, contrast = 5 } };
+    Imported::text(script).gives([expected]).warns(&["1: this line", "3: this line"]);
 }

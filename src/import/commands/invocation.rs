@@ -1,7 +1,7 @@
-//! What one run of `v4l2-ctl`, `uvcdynctrl`, `cameractrls` or `v4l2ctrl` would write.
+//! What one run of a camera tool would write.
 
-use super::{Argument, UNKNOWN, is_program, shown};
-use crate::control::{Id, Literal};
+use super::{UNKNOWN, Word, gstreamer, is_program, shown};
+use crate::control::{Id, Literal, video};
 use crate::import::paste::mentions;
 
 /// A program that writes controls.
@@ -11,14 +11,18 @@ pub enum Tool {
     Uvcdynctrl,
     Cameractrls,
     V4l2ctrl,
+    GStreamer,
+    Motion,
 }
 
-const PROGRAMS: [(&str, Tool); 5] = [
+const PROGRAMS: [(&str, Tool); 7] = [
     ("v4l2-ctl", Tool::V4l2Ctl),
     ("uvcdynctrl", Tool::Uvcdynctrl),
     ("cameractrls", Tool::Cameractrls),
     ("cameractrls.py", Tool::Cameractrls),
     ("v4l2ctrl", Tool::V4l2ctrl),
+    ("gst-launch", Tool::GStreamer),
+    ("gst-launch-1.0", Tool::GStreamer),
 ];
 
 impl Tool {
@@ -30,66 +34,54 @@ impl Tool {
         PROGRAMS.iter().any(|(name, _)| mentions(text, name))
     }
 
-    /// The short options that take a value, and their long names.
-    fn options(self) -> &'static [(char, &'static str)] {
+    /// One, or one for each camera of a pipeline.
+    pub(super) fn invocations(self, arguments: &[Word]) -> Vec<Invocation> {
         match self {
-            Self::V4l2Ctl => &[
-                ('c', "set-ctrl"),
-                ('d', "device"),
-                ('v', "set-fmt-video"),
-                ('p', "set-parm"),
-                ('i', "set-input"),
-                ('r', "subset"),
-                ('C', "get-ctrl"),
-                ('b', "set-fmt-sliced-vbi"),
-                ('e', "out-device"),
-                ('E', "export-device"),
-                ('f', "set-freq"),
-                ('o', "set-output"),
-                ('s', "set-standard"),
-                ('t', "set-tuner"),
-                ('x', "set-fmt-video-out"),
-                ('z', "media-bus-info"),
-            ],
-            Self::Uvcdynctrl => &[
-                ('d', "device"),
-                ('s', "set"),
-                ('S', "set_raw"),
-                ('L', "load"),
-                ('W', "save"),
-                ('g', "get"),
-                ('G', "get_raw"),
-                ('i', "import"),
-                ('a', "addctrl"),
-            ],
-            Self::Cameractrls => &[('d', "device"), ('c', "controls")],
-            Self::V4l2ctrl => &[('d', "device"), ('l', "load"), ('s', "save")],
+            Self::GStreamer => gstreamer::invocations(arguments),
+            _ => vec![Invocation::parse(self, arguments)],
         }
+    }
+
+    /// The short options that take a value, and their long names.
+    fn options(self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let options = match self {
+            Self::V4l2Ctl => {
+                "c=set-ctrl d=device v=set-fmt-video p=set-parm i=set-input r=subset C=get-ctrl \
+                 b=set-fmt-sliced-vbi e=out-device E=export-device f=set-freq o=set-output \
+                 s=set-standard t=set-tuner x=set-fmt-video-out z=media-bus-info"
+            }
+            Self::Uvcdynctrl => {
+                "d=device s=set S=set_raw L=load W=save g=get G=get_raw i=import a=addctrl"
+            }
+            Self::Cameractrls | Self::GStreamer | Self::Motion => "d=device c=controls",
+            Self::V4l2ctrl => "d=device l=load s=save",
+        };
+        options.split(' ').filter_map(|option| option.split_once('='))
     }
 
     /// Also for the abbreviations that `getopt_long` accepts.
     fn long_name(self, spelling: &str) -> String {
         let name = spelling.to_ascii_lowercase();
-        let is_meant = |&&(short, long): &&(char, &str)| {
+        let is_meant = |&(short, long): &(&str, &str)| {
             let shortest = if long == "device" { "dev" } else { "set-ct" }.len();
-            (name.len() >= shortest && long.starts_with(&name)) || spelling.chars().eq([short])
+            (name.len() >= shortest && long.starts_with(&name)) || spelling == short
         };
-        self.options().iter().find(is_meant).map_or_else(|| name.clone(), |it| it.1.into())
+        self.options().find(is_meant).map_or_else(|| name.clone(), |it| it.1.into())
     }
 
     /// The first of `letters` that takes a value takes the rest. The others only read.
     fn short_option(self, letters: &str) -> (String, &str) {
         let option = letters.char_indices().find_map(|(at, letter)| {
-            let (_, long) = self.options().iter().find(|(short, _)| *short == letter)?;
-            Some(((*long).to_owned(), letters[at + 1..].trim_start_matches('=')))
+            let (_, long) = self.options().find(|(short, _)| short.starts_with(letter))?;
+            Some((long.to_owned(), letters[at + 1..].trim_start_matches('=')))
         });
         option.unwrap_or(("verbose".into(), "-"))
     }
 
     /// Reads the words after the program's name, as `getopt_long` does.
-    fn split(self, arguments: &[Argument]) -> Vec<Opt> {
+    fn split(self, arguments: &[Word]) -> Vec<Opt> {
         let mut options: Vec<Opt> = Vec::new();
-        for Argument { line, text } in arguments {
+        for Word { line, text } in arguments {
             // Blogs turn two hyphens into a dash.
             let long = ["--", "–", "—"].iter().find_map(|dashes| text.strip_prefix(dashes));
             let letters = text.strip_prefix('-').filter(|_| text.parse::<i64>().is_err());
@@ -128,15 +120,10 @@ struct Opt {
 #[derive(Debug)]
 pub enum Request {
     /// A control, or a part of the video format.
-    Set {
-        name: String,
-        value: Literal,
-    },
+    Set(String, Literal),
     Video(Id, String),
-    Unsupported {
-        what: String,
-        why: &'static str,
-    },
+    /// What, and why.
+    Unsupported(String, &'static str),
 }
 
 #[derive(Debug)]
@@ -155,7 +142,7 @@ const NEEDS_RUNNING: &str = "its value is known only when the command runs";
 const NO_SUCH_SETTING: &str = "a profile has no such setting";
 
 impl Invocation {
-    pub fn parse(tool: Tool, arguments: &[Argument]) -> Self {
+    pub fn parse(tool: Tool, arguments: &[Word]) -> Self {
         let options = tool.split(arguments);
         let find = |name| options.iter().rfind(|option| option.name == name);
         let (has_subset, operand) = (find("subset").is_some(), find(""));
@@ -173,7 +160,7 @@ impl Invocation {
         for Opt { line, name, value } in &options {
             let unsupported = |why| {
                 let option = if name.is_empty() { String::new() } else { format!("--{name} ") };
-                vec![Request::Unsupported { what: (option + &shown(value)).trim().into(), why }]
+                vec![Request::Unsupported((option + &shown(value)).trim().into(), why)]
             };
             let requests = match name.as_str() {
                 "set-ctrl" if has_subset => unsupported("--subset writes a part of an array"),
@@ -191,6 +178,13 @@ impl Invocation {
                 "set-fmt-video" => items(value).map(format_part).collect(),
                 "set-parm" => vec![Request::Video(Id::FRAME_RATE, value.clone())],
                 "set-input" => vec![Request::Video(Id::INPUT, value.clone())],
+                "set-standard" if matches!(this.literal(value).as_int(), Some(..32)) => {
+                    unsupported("it is a place in the device's own list of standards")
+                }
+                "set-standard" => vec![Request::Video(Id::STANDARD, standard_name(value))],
+                "set-dv-bt-timings" if value.eq_ignore_ascii_case("query") => {
+                    vec![Request::Video(Id::TIMINGS, video::DETECT.into())]
+                }
                 _ => unsupported(NO_SUCH_SETTING),
             };
             this.requests.extend(requests.into_iter().map(|request| (*line, request)));
@@ -210,13 +204,10 @@ impl Invocation {
                 (format!("{name}={value}"), "this is not the name of a control")
             }
             Ok((name, value)) => {
-                return Request::Set {
-                    name: name.trim().into(),
-                    value: self.literal(value.trim()),
-                };
+                return Request::Set(name.trim().into(), self.literal(value.trim()));
             }
         };
-        Request::Unsupported { what: shown(&what), why }
+        Request::Unsupported(shown(&what), why)
     }
 
     fn literal(&self, value: &str) -> Literal {
@@ -232,7 +223,7 @@ impl Invocation {
 }
 
 /// The items of `a=1,b="x,y"`.
-fn items(list: &str) -> impl Iterator<Item = &str> {
+pub fn items(list: &str) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     let is_separator = move |c| {
         is_quoted ^= c == '"';
@@ -241,12 +232,23 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(is_separator).map(str::trim).filter(|item| !item.is_empty())
 }
 
+/// What drivers call a standard that v4l2-ctl has a name of its own for.
+fn standard_name(name: &str) -> String {
+    match name.to_ascii_lowercase().split_once('-') {
+        Some(("pal", "b" | "g")) => "PAL-BG".into(),
+        Some((family, "d" | "k")) if family != "ntsc" => format!("{family}-DK"),
+        Some(("ntsc", "j")) => "NTSC-M-JP".into(),
+        Some(("ntsc", "k")) => "NTSC-M-KR".into(),
+        _ => name.into(),
+    }
+}
+
 fn format_part(item: &str) -> Request {
     let (name, value) = item.split_once('=').unwrap_or((item, ""));
     match name.trim().to_ascii_lowercase().as_str() {
         name @ ("width" | "height" | "pixelformat") => {
-            Request::Set { name: name.into(), value: Literal::Word(value.into()) }
+            Request::Set(name.into(), Literal::Word(value.into()))
         }
-        _ => Request::Unsupported { what: item.into(), why: NO_SUCH_SETTING },
+        _ => Request::Unsupported(item.into(), NO_SUCH_SETTING),
     }
 }

@@ -3,25 +3,30 @@
 //! A format gives its command lines to a [`Walker`], which finds the [`Call`]s of the camera tools
 //! in them. [`profiles`] then sorts what those would write by device and by preset.
 
+mod gstreamer;
 mod invocation;
 mod lexer;
+mod outcome;
 mod profiles;
+mod syntax;
 mod variables;
 mod walk;
 
 use std::rc::Rc;
 
 use super::Target;
+use crate::control::names;
 use crate::text::shortened;
-pub use invocation::{Invocation, Tool};
+pub use invocation::{Invocation, Request, Tool, items};
 pub use profiles::profiles;
 pub use walk::Walker;
 
 /// Marks text that is known only when the command runs. No file's text holds this character.
 const UNKNOWN: char = '\0';
 
+/// A word of a script, or an argument that it expands to.
 #[derive(Clone, Debug)]
-pub struct Argument {
+pub struct Word {
     pub line: usize,
     pub text: String,
 }
@@ -35,6 +40,20 @@ pub struct Call {
     pub context: Context,
 }
 
+impl Call {
+    /// What it does, in a form that is the same for each spelling of a control's name.
+    fn effects(&self) -> impl Iterator<Item = (Option<&str>, usize, String)> {
+        let Self { invocation, context, .. } = self;
+        invocation.requests.iter().filter(|_| context.exclusion.is_none()).map(|(_, request)| {
+            let effect = match request {
+                Request::Set(name, value) => format!("{}={value}", names::canonical(name)),
+                other => format!("{other:?}"),
+            };
+            (invocation.device.as_deref(), context.branches.len(), effect)
+        })
+    }
+}
+
 /// What the file says around a command.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
@@ -46,21 +65,33 @@ pub struct Context {
     pub exclusion: Option<&'static str>,
 }
 
-/// One alternative: an arm of `case` or `if`, a function that the user calls, or a time of day.
+/// A part of a file that does not surely run.
 #[derive(Debug)]
 pub struct Branch {
-    /// The same for the branches that exclude each other.
-    pub group: String,
+    /// For its preset.
     pub name: String,
+    pub cause: Cause,
 }
 
 impl Branch {
-    /// The group that is chosen from outside the file, as by a script's first argument.
-    const CHOSEN: &str = "1";
-
-    pub fn chosen(name: &str) -> Rc<Self> {
-        Rc::new(Self { group: Self::CHOSEN.into(), name: shortened(name) })
+    pub fn new(name: &str, cause: Cause) -> Rc<Self> {
+        Rc::new(Self { name: shortened(name), cause })
     }
+
+    pub fn named(name: &str) -> Rc<Self> {
+        Self::new(name, Cause::Name)
+    }
+}
+
+/// What makes a branch run.
+#[derive(Debug, PartialEq)]
+pub enum Cause {
+    Condition,
+    /// A test of whether this device is attached, which is no condition for the device itself.
+    Presence(String),
+    /// The user calls a function, a desktop action or a script that the file writes.
+    Name,
+    Alias,
 }
 
 /// Marks the `%` specifiers of udev, systemd and desktop entries as unknown.

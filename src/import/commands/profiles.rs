@@ -1,20 +1,22 @@
 //! Sorts what the calls of a file write by device and by preset.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use super::invocation::Request;
-use super::{Branch, Call, Tool, UNKNOWN, shown};
-use crate::control::names;
+use super::{Branch, Call, Cause, Request, Tool, UNKNOWN, shown};
 use crate::import::draft::{Assignment, Draft};
 use crate::import::{Imported, Notes, Target, cameractrls};
 use crate::limits;
 use crate::profile::{NO_PRESET, preset_name};
 use crate::text::shortened;
 
+/// The arguments with which init scripts and sleep hooks are run whenever a profile would be.
+const OCCASIONS: [&str; 4] = ["start", "post", "resume", "thaw"];
+
 pub fn profiles(calls: &[Call], notes: &mut Notes) -> Vec<Imported> {
     let mut devices: Vec<(Target, Vec<&Call>)> = Vec::new();
     for call in calls {
-        notes.unskip(call.line);
+        notes.account_for(call.line);
         if let Some(why) = call.context.exclusion {
             notes.leave_out(call.line, "this command", why);
             continue;
@@ -39,6 +41,7 @@ fn target(call: &Call, notes: &mut Notes) -> Target {
     match call.context.device.as_deref() {
         _ if target.matcher.is_some() => target,
         Some(own) if is_unknown => own.clone(),
+        Some(own) if *own == Target::every_camera() => target,
         Some(own) if device.is_none() && *own != Target::default() => own.clone(),
         // A rule that names two nodes is about two devices, though it has one set of conditions.
         Some(own) => {
@@ -46,30 +49,39 @@ fn target(call: &Call, notes: &mut Notes) -> Target {
             Target { called, ..own.clone() }
         }
         None if is_unknown => {
-            let device = shortened(&target.called);
-            notes.warn(
-                call.line,
-                format!("the device {device} is known only when the command runs"),
-            );
+            let what = format!("the device {}", shortened(&target.called));
+            notes.warn(call.line, format!("{what} is known only when the command runs"));
             target
         }
         None => target,
     }
 }
 
+/// A value goes into `[controls]` only if its command surely runs.
 fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Imported> {
     let mut draft = Draft::new(target);
-    let groups = preset_groups(calls);
-    for Call { invocation, context, .. } in calls {
-        let branch = context.branches.iter().find(|branch| groups.contains(&*branch.group));
-        draft.preset = branch.map(|branch| match preset_name(&branch.name) {
-            name if name == NO_PRESET || name.is_empty() => format!("preset_{name}"),
-            name => name,
-        });
+    let mut paths: Vec<_> = calls.iter().map(|call| doubts(call)).collect();
+    // A device's only function or alias is all that the file has to say about it.
+    if let Some(Branch { name, cause: Cause::Name | Cause::Alias }) = paths[0].first().copied()
+        && paths.iter().all(|path| path.first().is_some_and(|branch| branch.name == *name))
+    {
+        let why = "it runs only when it is called, but nothing else sets this device";
+        notes.warn(calls[0].line, format!("{name} becomes [controls]: {why}"));
+        paths.iter_mut().for_each(|path| path.retain(|branch| branch.name != *name));
+    }
+    let mut presets = BTreeMap::new();
+    for (Call { invocation, line, .. }, path) in calls.iter().zip(&paths) {
+        draft.preset = preset(path);
+        if let Some(name) = &draft.preset
+            && presets.insert(name.clone(), path).is_none()
+        {
+            let line = invocation.requests.first().map_or(*line, |(line, _)| *line);
+            let why = "it does not always run: choose it with `apply --preset`";
+            notes.warn(line, format!("this becomes the preset {name}, since {why}"));
+        }
         for (line, request) in &invocation.requests {
-            notes.unskip(*line);
             match request {
-                Request::Set { name, value } => {
+                Request::Set(name, value) => {
                     let assignment = Assignment::named(*line, name, value.clone());
                     match invocation.tool {
                         Tool::Cameractrls => cameractrls::set(&mut draft, assignment, notes),
@@ -77,33 +89,31 @@ fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Importe
                     }
                 }
                 Request::Video(id, text) => draft.set_video(*line, *id, text, notes),
-                Request::Unsupported { what, why } => notes.leave_out(*line, what, why),
+                Request::Unsupported(what, why) => notes.leave_out(*line, what, why),
             }
         }
+    }
+    for (name, path) in presets {
+        let outer = (1..path.len()).rev().filter_map(|end| preset(&path[..end]));
+        outer.for_each(|outer| draft.inherit(&name, &outer));
     }
     draft.finish(notes)
 }
 
-/// The groups whose branches become presets of one device. An `if` that only guards its commands
-/// is not one, and neither is one that tries a control's old and new names.
-fn preset_groups<'a>(calls: &[&'a Call]) -> BTreeSet<&'a str> {
-    type Writes = BTreeSet<String>;
-    let mut groups = BTreeMap::<&str, (usize, BTreeMap<&str, Writes>)>::new();
-    for call in calls {
-        let mut seen = BTreeSet::new();
-        for branch in call.context.branches.iter().filter(|branch| seen.insert(&branch.group)) {
-            let (count, branches) = groups.entry(&branch.group).or_default();
-            *count += 1;
-            let writes = call.invocation.requests.iter().map(|(_, request)| match request {
-                Request::Set { name, value } => format!("{}={value}", names::canonical(name)),
-                other => format!("{other:?}"),
-            });
-            branches.entry(&branch.name).or_default().extend(writes);
-        }
-    }
-    groups.retain(|&group, (count, branches)| {
-        let is_optional = group == Branch::CHOSEN && branches.len() == 1 && *count < calls.len();
-        is_optional || branches.values().any(|writes| Some(writes) != branches.values().next())
-    });
-    groups.into_keys().collect()
+/// The branches that keep `call` from surely running while its device is attached.
+fn doubts(call: &Call) -> Vec<&Branch> {
+    let device = shown(&Target::at(call.invocation.device.as_deref().unwrap_or("0")).called);
+    let is_doubt = |branch: &&Branch| match &branch.cause {
+        Cause::Presence(tested) => *tested != device,
+        cause => *cause != Cause::Condition || !OCCASIONS.contains(&branch.name.as_str()),
+    };
+    let mut path: Vec<_> = call.context.branches.iter().map(Rc::as_ref).filter(is_doubt).collect();
+    path.dedup_by_key(|branch| &branch.name);
+    path.into_iter().take(limits::NESTING).collect()
+}
+
+fn preset(path: &[&Branch]) -> Option<String> {
+    let name = preset_name(&path.iter().map(|it| it.name.as_str()).collect::<Vec<_>>().join("_"));
+    let is_usable = name != NO_PRESET && !name.is_empty();
+    (!path.is_empty()).then(|| if is_usable { name } else { format!("preset_{name}") })
 }

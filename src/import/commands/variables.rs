@@ -1,9 +1,9 @@
 //! Turns a word into arguments: removes its quotes, and substitutes the variables that are known.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::lexer::{self, bracketed_length, quoted_length};
-use super::{UNKNOWN, is_program};
+use super::{UNKNOWN, Word, is_program};
 use crate::limits;
 
 /// Replaces the spaces in unknown text, to keep it one word. No cleaned line holds this character.
@@ -21,6 +21,10 @@ pub struct Variables {
     pub scopes: Vec<Scope>,
     /// The arguments of the function that is being read.
     pub arguments: Option<Vec<String>>,
+    /// The lines of the current command, and those that gave its variables their values.
+    pub lines: BTreeSet<usize>,
+    /// The same for each variable.
+    origins: BTreeMap<String, BTreeSet<usize>>,
     /// Bytes read and produced so far, which loops and variables could otherwise multiply.
     pub work: usize,
 }
@@ -57,17 +61,26 @@ impl Fields {
 }
 
 impl Variables {
+    pub fn begin(&mut self, command: &[Word]) {
+        self.work += command.iter().map(|word| word.text.len()).sum::<usize>();
+        let lines = |word: &Word| word.line..=word.line + word.text.matches('\n').count();
+        self.lines = command.iter().flat_map(lines).collect();
+    }
+
     pub fn set(&mut self, name: &str, value: Option<String>) {
+        self.work += name.len() + self.lines.len();
+        self.origins.insert(name.into(), self.lines.clone());
         self.scopes.last_mut().unwrap_or(&mut self.globals).insert(name.into(), value);
     }
 
-    /// Ends an `if` or a `case`. A variable whose value depends on the branch becomes unknown.
-    pub fn merge(&mut self, branches: Vec<Scope>) {
+    /// Ends a choice, which `is_complete` if one of its branches surely ran. A variable whose
+    /// value depends on the branch becomes unknown.
+    pub fn merge(&mut self, branches: Vec<Scope>, is_complete: bool) {
+        let all_agree = is_complete && branches.windows(2).all(|pair| pair[0] == pair[1]);
         for (name, value) in branches.into_iter().flatten() {
-            let old = self.value(&name);
-            self.work += name.len() + old.as_ref().map_or(0, String::len);
-            let agrees = old.is_none_or(|old| old.is_empty() || Some(old) == value);
-            self.set(&name, if agrees { value } else { Some(format!("{UNKNOWN}${name}")) });
+            let is_sure = all_agree || self.value(&name) == value;
+            let value = if is_sure { value } else { Some(format!("{UNKNOWN}${name}")) };
+            self.scopes.last_mut().unwrap_or(&mut self.globals).insert(name, value);
         }
     }
 
@@ -75,17 +88,16 @@ impl Variables {
     pub fn assign(&mut self, name: &str, raw: &str) {
         let value = match raw.strip_prefix('(').and_then(|list| list.strip_suffix(')')) {
             Some(list) => {
-                let words = lexer::commands(list, 0).into_iter().flatten();
-                words.flat_map(|word| self.expand(word.raw)).collect::<Vec<_>>().join(" ")
+                let words = lexer::words(list, 0).into_iter().flatten();
+                let words = words.filter(|word| !word.is_operator());
+                words.flat_map(|word| self.expand(&word.text)).collect::<Vec<_>>().join(" ")
             }
             None => self.expand(raw).join(" "),
         };
-        self.work += raw.len();
         match name.strip_suffix('+') {
             Some(name) => {
                 let gap = if raw.starts_with('(') { " " } else { "" };
                 let old = self.value(name).unwrap_or_default();
-                self.work += old.len();
                 self.set(name, Some(old + gap + &value));
             }
             None => self.set(name, Some(value)),
@@ -134,12 +146,11 @@ impl Variables {
     /// `raw` is `$(…)` or in backticks.
     fn substitute_command(&mut self, raw: &str, fields: &mut Fields) {
         let inner = raw.trim_start_matches(['$', '(', '`']).trim_end_matches([')', '`']);
-        let commands =
-            if inner.contains(['(', '`']) { Vec::new() } else { lexer::commands(inner, 0) };
+        let words = if inner.contains(['(', '`']) { None } else { lexer::words(inner, 0) };
         let resolves = |word: &str| RESOLVERS.iter().any(|program| is_program(word, program));
-        match commands.first().map(Vec::as_slice) {
-            Some([program, .., last]) if resolves(program.raw) => {
-                fields.push(&self.expand(last.raw).join(" "));
+        match words.as_ref().and_then(|words| words.split(Word::is_operator).next()) {
+            Some([program, .., last]) if resolves(&program.text) => {
+                fields.push(&self.expand(&last.text).join(" "));
             }
             _ => fields.push_unknown(raw),
         }
@@ -168,7 +179,6 @@ impl Variables {
         } else if !rest.is_empty() && !operation.starts_with('?') {
             value = None;
         }
-        self.work += value.as_ref().map_or(0, String::len);
         match value {
             Some(_) if is_quoted && name == "@" => {
                 for (index, argument) in self.arguments.iter().flatten().enumerate() {
@@ -182,7 +192,15 @@ impl Variables {
         }
     }
 
-    fn value(&self, name: &str) -> Option<String> {
+    fn value(&mut self, name: &str) -> Option<String> {
+        let origin = self.origins.get(name);
+        self.lines.extend(origin.into_iter().flatten());
+        let value = self.look_up(name);
+        self.work += origin.map_or(0, BTreeSet::len) + value.as_ref().map_or(0, String::len);
+        value
+    }
+
+    fn look_up(&self, name: &str) -> Option<String> {
         match (name, name.parse::<usize>()) {
             ("@" | "*", _) => Some(self.arguments.as_ref()?.join(" ")),
             (_, Ok(number)) => self.arguments.as_ref()?.get(number.checked_sub(1)?).cloned(),

@@ -195,9 +195,9 @@ impl Entry {
             (Kind::Boolean, _) => Range::new(0, 1, 1),
             (Kind::Bitmask, _) => Range::new(0, number("max=")? & 0xffff_ffff, 0),
             (Kind::Button | Kind::Area | Kind::Rect | Kind::Compound, _) => Range::default(),
+            // Old kernels have no range for these, and an old v4l2-ctl prints 0 for each.
+            (Kind::Integer64, None | Some((0, 0))) => Range::new(i64::MIN, i64::MAX, 1),
             (_, Some((min, max))) => Range::new(min, max, step),
-            // Old kernels have no range for these.
-            (Kind::Integer64, None) => Range::new(i64::MIN, i64::MAX, 1),
             (_, None) => return None,
         })
     }

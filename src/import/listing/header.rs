@@ -2,8 +2,9 @@
 
 use crate::control::{Control, Id, MenuItem, Value, names};
 use crate::device::{Identity, NodeKind, Reading};
-use crate::import::Notes;
+use crate::import::notes::names_setting;
 use crate::import::paste::{Line, after, mentions};
+use crate::import::{Notes, known};
 use crate::limits;
 
 /// The bits of `V4L2_CAP_*` for each kind, in the order in which they decide.
@@ -35,6 +36,7 @@ enum Section {
 pub struct Header {
     pub identity: Identity,
     pub input: Option<Reading>,
+    pub standard: Option<Reading>,
     /// Where the name is, if it has letters that depend on the encoding.
     pub accented_line: Option<usize>,
     section: Section,
@@ -64,6 +66,15 @@ impl Header {
     /// Whether `line` begins the header of another device than this one's.
     pub fn is_ended_by(&self, line: &Line) -> bool {
         !self.identity.name.is_empty() && field(line).0.starts_with("driver_info")
+    }
+
+    /// From `Video Standard = 0x000000ff`. False for a mixture, from which the driver picks.
+    fn read_standard(&mut self, line: &Line) -> bool {
+        let bits = line.text.rsplit([' ', '=']).next().and_then(super::fields::integer);
+        let control = known::standard();
+        let value = bits.filter(|&bits| control.item(bits).is_some()).map(Value::Int);
+        self.standard = value.is_some().then_some(Reading { control, value });
+        self.standard.is_some()
     }
 
     pub fn read(&mut self, line: &Line, notes: &mut Notes) {
@@ -97,11 +108,14 @@ impl Header {
                 identity.name = value.into();
             }
             (_, "video_input") => self.input = input(value),
+            _ if key.starts_with("video_standard") && self.read_standard(line) => {}
             _ if OTHER_SETTINGS.iter().any(|start| key.starts_with(start)) => {
                 let what = line.text.split([':', '=']).next().unwrap_or_default().trim();
-                notes.leave_out(line.number, what, "a snapshot holds controls and the input");
+                notes.leave_out(line.number, what, "a snapshot does not hold it");
             }
-            _ if is_error(line) => notes.unreadable(line.number, true),
+            _ if is_error(line) || (!line.is_comment() && names_setting(&line.text)) => {
+                notes.unreadable(line.number, true)
+            }
             _ => {}
         }
     }

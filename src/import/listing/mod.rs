@@ -8,9 +8,10 @@ mod record;
 
 use std::collections::BTreeSet;
 
-use super::commands::{Argument, Invocation, Tool};
+use super::commands::{Invocation, Tool, Word};
+use super::notes::names_setting;
 use super::paste::{Line, mentions};
-use super::{Format, Imported, Notes, Reader, Target};
+use super::{Imported, Notes, Target};
 use crate::control::Id;
 use crate::device::NodeKind;
 use crate::limits;
@@ -18,13 +19,6 @@ use entry::Entry;
 use header::Header;
 
 const PROGRAM: &str = "v4l2-ctl";
-
-pub const FORMAT: Format = Format {
-    name: "listing",
-    description: "a v4l2-ctl listing",
-    recognizes,
-    reader: Reader::Profiles(read),
-};
 
 /// What was printed about one device.
 #[derive(Debug, Default)]
@@ -59,13 +53,13 @@ impl Listing {
     }
 }
 
-fn recognizes(lines: &[Line]) -> bool {
+pub fn recognizes(lines: &[Line]) -> bool {
     let lines = log::without_prefixes(lines);
     (0..lines.len())
         .any(|at| Entry::at_start_of(&lines[at..]).is_some_and(|(entry, _)| entry.is_certain()))
 }
 
-fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
+pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
     let mut lines = &log::without_prefixes(lines)[..];
     let mut parser = Parser::default();
     while let Some(line) = lines.first()
@@ -121,16 +115,16 @@ impl Parser {
         } else if !self.current.entries.last_mut().is_some_and(|entry| entry.take(line))
             && !is_class_or_prompt
         {
-            notes.unreadable(line.number, header::is_error(line) || text.contains("value="));
+            let is_setting =
+                text.contains("value=") || (!line.is_comment() && names_setting(&text));
+            notes.unreadable(line.number, header::is_error(line) || is_setting);
         }
     }
 
     fn read_command(&mut self, line: &Line, notes: &mut Notes) {
         let words = line.text.split_whitespace().skip_while(|word| !mentions(word, PROGRAM));
-        let argument = |word: &str| Argument {
-            line: line.number,
-            text: word.trim_matches(['"', '\'']).into(),
-        };
+        let argument =
+            |word: &str| Word { line: line.number, text: word.trim_matches(['"', '\'']).into() };
         let arguments: Vec<_> =
             words.skip(1).take(limits::IMPORT_LINE_BYTES).map(argument).collect();
         let invocation = Invocation::parse(Tool::V4l2Ctl, &arguments);

@@ -21,10 +21,10 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
     let mut snapshot = Snapshot { identity: listing.header.identity, ..Snapshot::default() };
     let mut taken: BTreeSet<_> = listing.entries.iter().filter_map(|entry| entry.id).collect();
     let mut lines = Vec::new();
-    // The input is recorded as one more control.
-    let inputs = usize::from(listing.header.input.is_some());
-    totals.elements += inputs;
-    notes.allows(listing.entries.len() + inputs, limits::CONTROLS, "controls").then_some(())?;
+    // These are recorded as more controls.
+    let video: Vec<_> = listing.header.input.into_iter().chain(listing.header.standard).collect();
+    totals.elements += video.len();
+    notes.allows(listing.entries.len() + video.len(), limits::CONTROLS, "controls").then_some(())?;
     for (entry, spare) in listing.entries.iter().zip(Id::UNNUMBERED_CLASS + 1..) {
         match id_of(entry, Id(spare), &mut taken).and_then(|id| entry.reading(id)) {
             Ok(reading) => {
@@ -43,7 +43,7 @@ pub fn snapshot(listing: Listing, totals: &mut Totals, notes: &mut Notes) -> Opt
     if snapshot.readings.is_empty() {
         return None;
     }
-    snapshot.readings.splice(0..0, listing.header.input);
+    snapshot.readings.splice(0..0, video);
     listing.header.accented_line.into_iter().for_each(|line| notes.check_encoding(line));
 
     let named = listing.target.unwrap_or_default();
