@@ -88,6 +88,9 @@ impl Profile {
             Err(report) => *report,
         };
         require_no_errors(&report)?;
+        if report.status() != Status::AsWanted {
+            return Err(Error::Device(report.notes().join("\n")));
+        }
         Ok(report.changes().next().is_some())
     }
 

@@ -119,6 +119,7 @@ fn outcome(outcome: &Outcome) -> &'static str {
         Outcome::Undone => "undone",
         Outcome::Skipped(Skip::Unknown) => "unknown",
         Outcome::Skipped(Skip::Inactive(_)) => "passed-over",
+        Outcome::Skipped(Skip::Waiting(_)) => "waiting",
         Outcome::Skipped(Skip::Blocked(_)) => "blocked",
         Outcome::Skipped(Skip::Invalid(_)) => "invalid",
         Outcome::Skipped(Skip::Unavailable(_)) | Outcome::Failed(Failure::Refused(_)) => "refused",

@@ -1,10 +1,10 @@
-//! `list`: the devices, none of which is asked for a control.
+//! `list`: the devices, none of which is asked for a value.
 
 use super::args::Global;
 use super::output::{ACCENT, BOLD, DIM, Output, PLAIN, styled};
 use super::table::Table;
 use super::{CommandResult, json};
-use crate::device::discover;
+use crate::device::{discover, select};
 use crate::job::CameraProfiles;
 use crate::profile::MatchKey;
 use crate::text::listed;
@@ -12,10 +12,20 @@ use crate::text::listed;
 pub fn run(global: &Global) -> CommandResult {
     let (files, devices) = (global.profile_files(&[])?, discover::attached()?);
     let (mut output, mut table) = (Output::default(), Table::default());
-    for (index, device) in devices.iter().enumerate() {
+    let has_controls: Vec<_> = devices.iter().map(select::has_controls).collect();
+    let mut folded = Vec::new();
+    for (device, &is_adjustable) in devices.iter().zip(&has_controls) {
         let wanted = CameraProfiles::matching(&files, device);
         let preset = wanted.remembered_preset(device);
-        table.heading(format!("{}{}", if index > 0 { "\n" } else { "" }, styled(BOLD, device)));
+        output.devices.push(json::with(
+            json::device(device),
+            json::profiles(&wanted.selection, preset.as_deref()),
+        ));
+        if !is_adjustable && wanted.is_empty() && has_controls.contains(&true) {
+            folded.push(device.node.display());
+            continue;
+        }
+        table.heading(format!("\n{}", styled(BOLD, device)));
         let mut row = |key: &str, style, text| table.row([(DIM, key.to_owned()), (style, text)]);
         if let several @ [_, _, ..] = device.nodes() {
             row("nodes", PLAIN, listed(several.iter().map(|node| node.display())));
@@ -41,12 +51,15 @@ pub fn run(global: &Global) -> CommandResult {
                 format!("{name}{}", if is_chosen { " (chosen)" } else { "" }),
             );
         }
-        output.devices.push(json::with(
-            json::device(device),
-            json::profiles(&wanted.selection, preset.as_deref()),
-        ));
     }
-    output.text(if devices.is_empty() { "no camera is attached\n".into() } else { table.render() });
+    if !folded.is_empty() {
+        table
+            .heading(format!("\n{}", styled(DIM, format_args!("no controls: {}", listed(folded)))));
+    }
+    output.text(match devices.is_empty() {
+        true => "no camera is attached\n".into(),
+        false => table.render().trim_start_matches('\n').to_owned(),
+    });
     output.warnings(&files.faults().0);
     Ok(output)
 }

@@ -12,10 +12,17 @@ use crate::text::Fault;
 pub fn run(args: &Reset) -> CommandResult {
     let options = Options { writes: Writes::All, skip_inactive: true, ..args.write.options() };
     let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
-        let listing = match device.list() {
+        let mut listing = match device.list() {
             Ok(listing) => listing,
             Err(error) => return CameraReport::of(identity, Report::failure(error)),
         };
+        // A default that is off its own step would be rounded, so it is best left where it is.
+        let mut is_at_odd_default = |control: &Control| {
+            let odd = control.default.clone().filter(|default| !control.takes_exactly(default));
+            odd.filter(|odd| control.admits(odd))
+                .is_some_and(|odd| device.read(&[control]) == Ok(vec![odd]))
+        };
+        listing.controls.retain(|control| !is_at_odd_default(control));
         let (settings, notes) = defaults(&listing.controls);
         let mut report = reconcile(device, &settings, options);
         report.failures.extend(

@@ -108,6 +108,7 @@ fn verdict(report: &Report) -> String {
         (_, Status::AsWanted) if changes > 0 => format!("changed {}", controls(changes)),
         (_, Status::AsWanted) if written > 0 => format!("wrote {} again", controls(written)),
         (_, Status::AsWanted) => "nothing to change".into(),
+        _ if changes == 0 && report.errors().is_empty() => "not as wanted yet".into(),
         _ if written == 0 => "not as wanted; nothing was written".into(),
         _ => format!("not as wanted; changed {}", controls(changes)),
     }

@@ -8,7 +8,7 @@ use super::args::{Global, Save};
 use super::output::{PLAIN, note_line, styled};
 use super::snapshot::{name_of, with_snapshot};
 use super::{CommandResult, json};
-use crate::device::{Distinction, Identity, Reading, Snapshot, discover};
+use crate::device::{Device, Distinction, Identity, Reading, Snapshot, discover};
 use crate::job::CameraProfiles;
 use crate::profile::{Folder, Matcher, NO_PRESET, Profile, ProfileFiles, edit, preset_name};
 use crate::reconcile::{Options, Status, reconcile};
@@ -23,7 +23,10 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
     }
     let (identity, folder) = (args.device.one()?, folder(global)?);
     let (path, distinction) = file(&identity, &folder)?;
-    let mut output = with_snapshot(&identity, |snapshot, _, output| {
+    let mut output = with_snapshot(&identity, |snapshot, device, output| {
+        if !device.keeps_values() {
+            return Err(crate::reconcile::keeps_no_values().into());
+        }
         let old = old_profile(&path, &identity)?;
         let matcher = Matcher::of(&identity, distinction);
         let saving = Saving {
@@ -47,7 +50,7 @@ pub fn run(args: &Save, global: &Global) -> CommandResult {
             PLAIN,
             format_args!("saved {controls} of {name}{table} to {}", path.display()),
         ));
-        let notes = snapshot::implausible_values(snapshot);
+        let notes = snapshot::left_out(snapshot, &saved);
         notes.iter().for_each(|note| output.line(note_line(note)));
         output.json.extend([
             ("changed".into(), json!(is_changed)),

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::args::Cause;
 use super::{CommandResult, Output};
+use crate::control::Wait;
 use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
 use crate::job::unattended::{self, History};
@@ -87,10 +88,13 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
 fn serve(device: &Identity, files: &ProfileFiles, trigger: Trigger) -> Option<CameraReport> {
     let wanted = CameraProfiles::matching(files, device);
     let run = (!wanted.is_empty())
-        .then(|| unattended::run(device, &wanted, trigger, &History::default()));
+        .then(|| unattended::run(device, &wanted, trigger, &History::default()))
+        .flatten();
     run.iter().for_each(|run| unattended::log(run, trigger));
     match (&run, trigger) {
-        (Some(run), Trigger::Plug) if !run.report.is_incomplete() => {
+        (Some(run), Trigger::Plug)
+            if !run.report.is_incomplete() && !run.report.waits_for(Wait::Holder) =>
+        {
             stamp::note_served_plug(device, &wanted)
         }
         (None, Trigger::Plug) => {}

@@ -80,6 +80,20 @@ impl Id {
             || super::vendor::with_id(self).any(|definition| definition.is_action)
     }
 
+    /// Known controls that some camera takes only while it streams.
+    pub fn needs_stream(self) -> bool {
+        super::vendor::with_id(self).any(|definition| definition.needs_stream)
+    }
+
+    /// Pan and tilt are one control to a USB camera.
+    pub fn partner(self) -> Option<Self> {
+        match self {
+            Self::PAN => Some(Self::TILT),
+            Self::TILT => Some(Self::PAN),
+            _ => None,
+        }
+    }
+
     /// Known controls that reach their value some time after the write.
     pub fn is_motor(self) -> bool {
         super::names::standard_name(self)

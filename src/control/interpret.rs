@@ -43,6 +43,11 @@ impl Control {
         self.fit(value).is_ok()
     }
 
+    /// Whether a write of `value` would give that very value. Some hold one off their own step.
+    pub fn takes_exactly(&self, value: &Value) -> bool {
+        self.fit(value).as_ref() == Ok(value)
+    }
+
     fn means_default(&self, literal: &Literal) -> bool {
         let says_default =
             literal.as_text().is_some_and(|t| t.trim().eq_ignore_ascii_case("default"));

@@ -46,6 +46,16 @@ pub struct Control {
     pub menu: Vec<MenuItem>,
     /// The least and the greatest area or rectangle, where the driver gives them.
     pub bounds: Option<(Value, Value)>,
+    /// Why it takes no new value at present, where that will pass.
+    pub wait: Option<Wait>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wait {
+    /// The camera takes it only while it streams, and it does not stream.
+    Stream,
+    /// It is part of `[video]`, and another program has the node open.
+    Holder,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -199,6 +209,7 @@ impl Control {
             element_size: 0,
             menu: Vec::new(),
             bounds: None,
+            wait: None,
         }
     }
 

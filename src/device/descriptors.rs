@@ -1,5 +1,6 @@
 //! A camera's terminals and units, from its USB descriptors.
 
+use super::Identity;
 use crate::text::listed;
 
 const INTERFACE: u8 = 0x04;
@@ -13,6 +14,11 @@ const SELECTOR_UNIT: u8 = 0x04;
 const PROCESSING_UNIT: u8 = 0x05;
 const EXTENSION_UNIT: u8 = 0x06;
 const ENCODING_UNIT: u8 = 0x07;
+
+/// From sysfs, which costs no transfer.
+pub fn read(camera: &Identity) -> Option<Vec<u8>> {
+    std::fs::read(camera.usb_folder.as_ref()?.join("descriptors")).ok()
+}
 
 /// The class's descriptors of video control interface `interface`, each from its subtype on.
 fn of_interface(mut descriptors: &[u8], interface: u8) -> Vec<&[u8]> {
@@ -38,6 +44,18 @@ pub fn extension_units(descriptors: &[u8], interface: u8) -> Vec<(String, u8)> {
         _ => None,
     };
     of_interface(descriptors, interface).into_iter().filter_map(unit).collect()
+}
+
+/// Whether the camera terminal or the processing unit of `interface` claims any control.
+pub fn has_standard_controls(descriptors: &[u8], interface: u8) -> bool {
+    of_interface(descriptors, interface).into_iter().any(|descriptor| {
+        let counted = match descriptor {
+            [INPUT_TERMINAL, _, _, _, rest @ ..] => rest.get(8..),
+            [PROCESSING_UNIT, _, _, _, _, rest @ ..] => Some(rest),
+            _ => None,
+        };
+        counted.and_then(split_counted).is_some_and(|(bitmap, _)| bitmap.iter().any(|b| *b != 0))
+    })
 }
 
 /// One line for each terminal and unit. `controls` is its bitmap, as the descriptor has it.

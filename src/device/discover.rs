@@ -9,7 +9,7 @@ use nix::sys::stat::{major, minor};
 
 use super::{Identity, NodeKind};
 use crate::text::{Fault, cause};
-use crate::v4l2::Node;
+use crate::v4l2::{Node, Queue};
 
 pub const SUBSYSTEM: &str = "video4linux";
 
@@ -52,6 +52,12 @@ pub fn siblings(camera: &Identity) -> Vec<Identity> {
     let own = camera.interface.map(|number| format!(".{number}")).unwrap_or_default();
     let others = interfaces.filter(|folder| !folder.to_string_lossy().ends_with(&own));
     others.filter_map(|folder| nodes_of(&folder).iter().find_map(identify)).collect()
+}
+
+/// Whether a program could use the same card through another node than `device`'s.
+pub fn card_has_other_nodes(device: &Identity) -> bool {
+    let card = udev_device(&device.node).ok().and_then(|node| node.parent());
+    card.is_some_and(|card| nodes_of(card.syspath()).iter().filter_map(identify).count() > 1)
 }
 
 pub fn at_path(path: &Path) -> Result<Identity, Fault> {
@@ -173,7 +179,9 @@ fn identify(device: &udev::Device) -> Option<Identity> {
     let video_kind = if let Some(capabilities) = asked.flatten() {
         let queue = capabilities.queue();
         (identity.name, identity.driver) = (capabilities.card, capabilities.driver);
-        queue.map(|queue| if queue.is_capture() { NodeKind::Capture } else { NodeKind::Output })
+        // v4l2loopback may be an output until a writer starts, and sends no event then.
+        let is_capture = |queue: Queue| queue.is_capture() || identity.is_loopback();
+        queue.map(|queue| if is_capture(queue) { NodeKind::Capture } else { NodeKind::Output })
     } else {
         let card = text(device.property_value("ID_V4L_PRODUCT")).filter(|_| !is_known);
         identity.name = card.unwrap_or(identity.name);

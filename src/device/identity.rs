@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::text::printable;
+use crate::v4l2::{LOOPBACK_DRIVER, UVC_DRIVER};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -84,7 +85,11 @@ impl Identity {
     }
 
     pub fn is_uvc(&self) -> bool {
-        self.driver == "uvcvideo"
+        self.driver == UVC_DRIVER
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        self.driver == LOOPBACK_DRIVER
     }
 
     pub fn is_on_same_usb_device(&self, other: &Self) -> bool {

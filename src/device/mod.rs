@@ -3,16 +3,19 @@
 pub mod descriptors;
 pub mod discover;
 mod identity;
+mod ignored;
 mod kernel;
+mod record;
 mod retry;
 pub mod select;
 mod snapshot;
+pub mod users;
 mod vendor;
 mod video;
 
 pub use identity::{Distinction, Identity, NodeKind};
-pub use kernel::{Access, KernelDevice};
-pub use retry::{Backoff, Retrying};
+pub use kernel::{Access, KernelDevice, OpenError};
+pub use retry::{Backoff, Hurry, Retrying};
 pub use snapshot::{Reading, Snapshot};
 
 use std::collections::BTreeMap;
@@ -38,6 +41,21 @@ pub trait Device {
     /// Those of `controls` that cannot be read, where it is known what they were last sent.
     fn last_written(&self, _controls: &[Control]) -> Vec<Reading> {
         Vec::new()
+    }
+
+    /// False for a memory-to-memory device, whose values end with the handle that wrote them.
+    fn keeps_values(&self) -> bool {
+        true
+    }
+
+    /// Whether `read` may be the driver's memory of a write that the camera ignored.
+    fn is_in_doubt(&self, _id: Id, _read: &Value) -> bool {
+        false
+    }
+
+    /// Lets other runs go ahead while a motor moves. False if there is no time to wait for it.
+    fn start_waiting(&mut self) -> bool {
+        true
     }
 
     /// The values of controls of one class.

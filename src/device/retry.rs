@@ -1,6 +1,8 @@
 //! Waiting for a device, for a bounded time.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
@@ -10,6 +12,20 @@ use crate::control::{Control, Flags, Id, State, Value};
 
 /// How long a device may say that it is not ready.
 const READY_WITHIN: Duration = Duration::from_secs(3);
+
+/// Tells a run on another thread to stop waiting, since something more urgent is due.
+#[derive(Clone, Debug, Default)]
+pub struct Hurry(Arc<AtomicBool>);
+
+impl Hurry {
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
 
 /// Pauses that start short and grow, until the time for them is used up.
 #[derive(Debug)]
@@ -101,6 +117,18 @@ impl<D: Device> Device for Retrying<D> {
 
     fn last_written(&self, controls: &[Control]) -> Vec<super::Reading> {
         self.device.last_written(controls)
+    }
+
+    fn keeps_values(&self) -> bool {
+        self.device.keeps_values()
+    }
+
+    fn is_in_doubt(&self, id: Id, read: &Value) -> bool {
+        self.device.is_in_doubt(id, read)
+    }
+
+    fn start_waiting(&mut self) -> bool {
+        self.device.start_waiting()
     }
 
     fn read(&mut self, controls: &[&Control]) -> Result<Vec<Value>> {

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Identity;
 use super::discover::{at_path, attached};
+use super::vendor::VendorControls;
+use super::{Identity, descriptors};
 use crate::text::{Fault, listed, quoted};
 use crate::v4l2::Node;
 
@@ -56,14 +57,31 @@ fn by_piece(devices: &[Identity], piece: &str) -> Result<Identity, Fault> {
     })
 }
 
-/// The one that a person means: a camera, not its radio or its sensor, and of the cameras in one
-/// USB device the main one. `doubt` is the message if that leaves several.
-pub fn one_of<'a>(
-    mut devices: Vec<&'a Identity>,
-    doubt: &str,
-) -> Result<Option<&'a Identity>, Fault> {
-    let kind = devices.iter().map(|device| device.kind).min();
-    devices.retain(|device| Some(device.kind) == kind);
+/// Whether it has any control that keeps a value; true where that cannot be known.
+pub fn has_controls(device: &Identity) -> bool {
+    match descriptors::read(device).zip(device.interface).filter(|_| device.is_uvc()) {
+        // This way the camera is not woken.
+        Some((raw, interface)) => {
+            descriptors::has_standard_controls(&raw, interface)
+                || !VendorControls::of(device).is_empty()
+        }
+        None => Node::open_quietly(&device.node)
+            .ok()
+            .is_none_or(|node| !node.is_memory_to_memory() && node.control_ids().next().is_some()),
+    }
+}
+
+/// The one that a person means: a real camera with controls, not its radio or its sensor, and of
+/// the cameras in one USB device the main one. `doubt` is the message if that leaves several.
+pub fn one_of<'a>(devices: Vec<&'a Identity>, doubt: &str) -> Result<Option<&'a Identity>, Fault> {
+    let rank = |device: &&Identity| {
+        let is_adjustable_camera = device.kind.is_camera() && has_controls(device);
+        (!is_adjustable_camera, device.is_loopback(), device.kind)
+    };
+    let ranks: Vec<_> = devices.iter().map(rank).collect();
+    let best =
+        devices.into_iter().zip(&ranks).filter(|(_, rank)| Some(*rank) == ranks.iter().min());
+    let mut devices: Vec<_> = best.map(|(device, _)| device).collect();
     match devices[..] {
         [] | [_] => Ok(devices.pop()),
         [first, ..] if devices.iter().all(|other| other.is_on_same_usb_device(first)) => {
@@ -77,7 +95,7 @@ pub fn one_of<'a>(
 fn drawbacks(camera: &Identity) -> (bool, bool) {
     let open = |path: &Path| Node::open_quietly(path).ok();
     let has_controls =
-        open(&camera.node).is_some_and(|node| node.first_standard_control().is_some());
+        open(&camera.node).is_some_and(|node| node.control_ids().any(|id| !id.is_private()));
     let mut nodes = camera.nodes().iter().filter_map(|path| open(path));
     (!has_controls, !nodes.any(|node| node.has_colour_format()))
 }

@@ -2,12 +2,12 @@
 
 use std::os::unix::fs::MetadataExt;
 
-use super::processes::Process;
 use super::{Remark, profiles};
-use crate::device::{Access, Identity, KernelDevice, Retrying, Snapshot};
-use crate::job::{CameraProfiles, CameraReport, Job, unattended};
+use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, Snapshot, users};
+use crate::job::{CameraProfiles, CameraReport, Job};
 use crate::profile::{ProfileFiles, Setting};
 use crate::reconcile::{Item, Options, Report, Status};
+use crate::system::processes::Process;
 use crate::system::recent::Entry;
 use crate::text::{Fault, Faults, count, listed};
 use crate::v4l2::Users;
@@ -33,17 +33,17 @@ impl Camera {
             snapshot: None,
             settings: wanted.selection.settings(preset.as_deref()),
             refusal: None,
-            users: unattended::other_users(identity),
+            users: users::of_node(identity, None, &Hurry::default()),
             holders: holders(identity, processes),
         };
-        match KernelDevice::open(identity, Access::Read).map(Retrying::new) {
+        let opened = KernelDevice::open(identity, Access::Read);
+        match opened.map(|device| Retrying::new(device.beside(camera.users, Hurry::default()))) {
             Err(error) => camera.refusal = Some((error.fault(), error.is_out_of_reach())),
             Ok(mut device) => match Snapshot::take(identity, &mut device) {
                 Err(error) => camera.refusal = Some((Fault::new(error.to_string()), false)),
                 Ok(snapshot) => {
                     let options = Options { dry_run: true, keep_going: true, ..Options::default() };
-                    let job =
-                        Job { options, leave_video: camera.users != Users::None, ..Job::default() };
+                    let job = Job { options, ..Job::default() };
                     camera.run = job.run(identity, &mut device, &wanted);
                     camera.snapshot = Some(snapshot);
                 }

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::Remark;
-use super::processes::{self, Process};
 use crate::profile::{ProfileFiles, Reapply};
+use crate::system::processes::{self, Process};
 use crate::system::service;
 use crate::text::{Fault, Source};
 

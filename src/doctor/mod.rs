@@ -4,7 +4,6 @@
 
 mod camera;
 mod launchers;
-pub mod processes;
 mod profiles;
 mod redact;
 mod report;
@@ -17,10 +16,10 @@ pub use report::markdown;
 use self::camera::Camera;
 use self::launchers::{Launchers, Needs};
 use crate::control::vendor;
-use crate::device::{Identity, discover};
+use crate::device::{Identity, discover, select};
 use crate::job;
 use crate::profile::{Folder, Profile, ProfileFiles};
-use crate::system::{self, recent};
+use crate::system::{self, processes, recent};
 use crate::text::{Fault, Faults};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,7 +85,8 @@ impl Machine {
     ) -> Result<Self, Fault> {
         let (attached, processes) = (discover::attached()?, processes::all());
         let is_of_interest = |device: &&Identity| {
-            device.kind.is_camera() || !job::CameraProfiles::matching(&files, device).is_empty()
+            (device.kind.is_camera() && select::has_controls(device))
+                || !job::CameraProfiles::matching(&files, device).is_empty()
         };
         let devices = named.map_or_else(
             || attached.iter().filter(is_of_interest).cloned().collect(),
@@ -122,7 +122,9 @@ impl Machine {
         remarks.extend(self.definition_faults.iter().map(of_definition));
         remarks.extend(self.cameras.iter().flat_map(|camera| camera.judge(&self.log)));
         if self.cameras.is_empty() {
-            remarks.push(Remark::note("camera", Fault::new("no camera is attached")));
+            let which = if self.attached.is_empty() { "" } else { " with controls" };
+            remarks
+                .push(Remark::note("camera", Fault::new(format!("no camera{which} is attached"))));
         }
         remarks.extend(self.earlier_failure());
         remarks.extend(self.rivals.iter().map(rivals::Rival::remark));

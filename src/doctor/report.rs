@@ -115,9 +115,7 @@ fn device(device: &Identity) -> Vec<String> {
         ("speed", usb("speed").map(|speed| format!("{speed} Mbit/s"))),
         ("interface", device.interface.map(|number| number.to_string())),
     ]);
-    let raw =
-        device.usb_folder.as_ref().and_then(|folder| fs::read(folder.join("descriptors")).ok());
-    if let (Some(raw), Some(interface)) = (raw, device.interface) {
+    if let (Some(raw), Some(interface)) = (descriptors::read(device), device.interface) {
         lines.extend(descriptors::topology(&raw, interface));
     }
     lines

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use trigger::Trigger;
 
-use crate::device::{Access, Device, Identity, KernelDevice, Retrying};
+use crate::device::{Access, Device, Identity, KernelDevice, OpenError, Retrying};
 use crate::profile::{NO_PRESET, Profile, ProfileFiles, Reapply, Selection, Setting, winners};
 use crate::reconcile::{Options, Overrides, Report, Status, reconcile_around};
 
@@ -95,7 +95,7 @@ pub struct Job<'a> {
     pub options: Options,
     /// In place of the remembered one, for the devices whose profiles have it.
     pub preset: Option<&'a str>,
-    /// Another program has the device, and controls its input and format.
+    /// The run is not about `[video]`.
     pub leave_video: bool,
     pub overrides: Option<&'a Overrides>,
     /// Values that the camera took before an edit, to stand in for ones that it does not take.
@@ -111,8 +111,6 @@ pub struct CameraReport {
     pub preset: Option<String>,
     pub report: Report,
     pub notes: Vec<String>,
-    /// Nothing was done, since `tune` has the camera.
-    pub is_left_to_tune: bool,
 }
 
 impl CameraReport {
@@ -128,13 +126,14 @@ impl CameraReport {
 
 /// Opens `device` and waits for its lock, or gives the report that says why not.
 pub fn open(device: &Identity, access: Access) -> Result<Retrying<KernelDevice>, Box<Report>> {
-    KernelDevice::open(device, access).map(Retrying::new).map_err(|error| {
-        let mut report = Box::<Report>::default();
-        let faults =
-            if error.is_out_of_reach() { &mut report.faults } else { &mut report.failures };
-        faults.push(error.fault());
-        report
-    })
+    KernelDevice::open(device, access).map(Retrying::new).map_err(|error| unopened(&error).into())
+}
+
+fn unopened(error: &OpenError) -> Report {
+    let mut report = Report::default();
+    let faults = if error.is_out_of_reach() { &mut report.faults } else { &mut report.failures };
+    faults.push(error.fault());
+    report
 }
 
 impl Job<'_> {
@@ -161,14 +160,7 @@ impl Job<'_> {
             self.options,
         );
         let selection = wanted.selection.clone();
-        CameraReport {
-            device: identity.clone(),
-            selection,
-            preset,
-            report,
-            notes,
-            is_left_to_tune: false,
-        }
+        CameraReport { device: identity.clone(), selection, preset, report, notes }
     }
 
     /// Puts each earlier value just before the one that an edit replaced it with.

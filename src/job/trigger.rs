@@ -28,6 +28,8 @@ pub enum Trigger {
     /// Some cameras reset, or ignore writes, for the first seconds of a stream.
     Repeat,
     Edit,
+    /// The program for which `[video]` was waiting may have gone.
+    HolderLeft,
     /// Another program may have changed something.
     Drift,
 }
@@ -46,6 +48,10 @@ impl Trigger {
         self <= Self::AfterRule || self == Self::Edit
     }
 
+    pub fn covers_video(self) -> bool {
+        self.writes_everything() || matches!(self, Self::Edit | Self::HolderLeft)
+    }
+
     /// After the others the camera has forgotten, or the run writes nothing.
     pub(super) fn yields_to_tune(self) -> bool {
         !matches!(self, Self::Plug | Self::Resume | Self::AfterRule)
@@ -55,6 +61,7 @@ impl Trigger {
         let (writes, reapply) = match self {
             Self::Stream | Self::InUse | Self::Repeat => (Writes::All, Reapply::OnStream),
             Self::Edit => (Writes::DifferingAndUnknown, Reapply::OnPlug),
+            Self::HolderLeft => (Writes::Differing, Reapply::OnPlug),
             Self::Drift => (Writes::Differing, Reapply::Always),
             _ => (Writes::All, Reapply::OnPlug),
         };
@@ -90,6 +97,7 @@ impl fmt::Display for Trigger {
             Self::InUse => "in use",
             Self::Repeat => "repeat",
             Self::Edit => "profile edit",
+            Self::HolderLeft => "no longer in use",
             Self::Drift => "drift",
         })
     }

@@ -1,18 +1,14 @@
 //! Runs that no one is there to see: from the udev rule, the resume unit and the service.
 
-use std::time::Duration;
-
 use super::{CameraProfiles, CameraReport, Job, Trigger};
-use crate::device::{Access, Backoff, Identity};
+use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, users};
 use crate::profile::Setting;
-use crate::reconcile::{Item, Outcome, Overrides, Status};
+use crate::reconcile::{Failure, Item, Outcome, Overrides, Report, Status};
 use crate::system::log::{self, Severity};
 use crate::text::{Fault, count, listed};
-use crate::v4l2::{Node, Users};
+use crate::v4l2::Users;
 
 pub const REST_IS_USED: &str = "the rest of the file is used";
-/// udev's helpers and the desktop open a new node for a moment, and are not its users.
-const BRIEF_OPEN: Duration = Duration::from_millis(500);
 
 /// What the service knows beyond the profiles.
 #[derive(Clone, Debug, Default)]
@@ -20,58 +16,64 @@ pub struct History {
     pub overrides: Overrides,
     /// Values that the camera took before an edit.
     pub last_valid: Vec<Setting>,
+    /// Whether an open of the node was heard, and no close since.
+    pub was_open_heard: Option<bool>,
+    pub hurry: Hurry,
 }
 
+/// None if the run is left for later: to `tune`, or to the program that has the device.
 pub fn run(
     device: &Identity,
     wanted: &CameraProfiles,
     trigger: Trigger,
     history: &History,
-) -> CameraReport {
+) -> Option<CameraReport> {
     let mut settings = wanted.selection.profiles.iter().flat_map(|profile| &profile.settings);
-    let is_video_due = (trigger.writes_everything() || trigger == Trigger::Edit)
-        && settings.any(Setting::is_video);
-    let is_video_in_use = is_video_due && other_users(device) != Users::None;
+    let is_video_due = trigger.covers_video() && settings.any(Setting::is_video);
+    let users = match is_video_due {
+        true => users::of_node(device, history.was_open_heard, &history.hurry),
+        false => Users::None,
+    };
+    if trigger == Trigger::HolderLeft && users != Users::None {
+        return None;
+    }
+    let open = match KernelDevice::open(device, Access::Unattended(trigger.longest_wait())) {
+        // `tune` puts its own values back after its stream start, and the person decides about them.
+        Ok(open) if trigger.yields_to_tune() && open.is_being_tuned() => return None,
+        Ok(open) => open,
+        Err(error) => return Some(CameraReport::of(device, super::unopened(&error))),
+    };
     let job = Job {
         options: trigger.options(device),
         preset: None,
-        leave_video: !is_video_due || is_video_in_use,
+        leave_video: !is_video_due,
         overrides: Some(&history.overrides),
         earlier: &history.last_valid,
     };
-    let mut run = match super::open(device, Access::Unattended(trigger.longest_wait())) {
-        // `tune` puts its own values back after its stream start, and the person decides about them.
-        Ok(open) if trigger.yields_to_tune() && open.inner().is_being_tuned() => {
-            return CameraReport {
-                is_left_to_tune: true,
-                ..CameraReport::of(device, Default::default())
-            };
-        }
-        Ok(mut open) => job.run(device, &mut open, wanted),
-        Err(report) => CameraReport::of(device, *report),
-    };
-    run.notes.extend(
-        is_video_in_use.then(|| "[video] is left to the program that has the device open".into()),
-    );
-    run
+    let mut open = Retrying::new(open.beside(users, history.hurry.clone()));
+    let run = job.run(device, &mut open, wanted);
+    note_ignored_writes(open.inner(), &run.report);
+    Some(run)
 }
 
-/// Waits for those that have the device only for a moment.
-pub fn other_users(device: &Identity) -> Users {
-    let Ok(node) = Node::open_quietly(&device.node) else { return Users::None };
-    let mut backoff = Backoff::within(BRIEF_OPEN);
-    loop {
-        let users = node.lower_priority().and_then(|()| node.other_users()).unwrap_or(Users::None);
-        if users == Users::None || !backoff.pause() {
-            return users;
+/// Where nothing was read before the write, the read after it may have been the only true one.
+fn note_ignored_writes(device: &KernelDevice, report: &Report) {
+    for item in report.items.iter().filter(|item| item.is_touched && item.before.is_none()) {
+        if let (Outcome::Failed(Failure::NotHeld), Some(sent), Some(held)) =
+            (&item.outcome, &item.wanted, &item.after)
+        {
+            device.note_ignored(&item.control, sent, held);
         }
     }
 }
 
 /// The one line about a run.
 pub fn log(run: &CameraReport, trigger: Trigger) {
-    let severity =
-        if run.report.status() == Status::AsWanted { Severity::Info } else { Severity::Error };
+    let severity = match run.report.status() {
+        Status::AsWanted => Severity::Info,
+        _ if run.report.errors().is_empty() => Severity::Warning,
+        _ => Severity::Error,
+    };
     log::write(severity, format_args!("{}: {trigger}: {}", run.device, summary(run)));
 }
 
@@ -84,8 +86,9 @@ fn summary(run: &CameraReport) -> String {
     };
     let changes: Vec<_> = report.changes().filter_map(change).collect();
     let errors = report.errors();
-    let written =
-        report.items.iter().filter(|item| item.is_touched && item.error().is_none()).count();
+    let (waiting, rest): (Vec<_>, Vec<_>) =
+        report.items.iter().partition(|item| item.waits_for().is_some());
+    let written = rest.iter().filter(|item| item.is_touched && item.error().is_none()).count();
     let sent = report.items.iter().filter(|item| item.outcome == Outcome::Sent);
     let unconfirmed: Vec<_> = sent.map(|item| item.control.name()).collect();
     let parts = [
@@ -98,7 +101,8 @@ fn summary(run: &CameraReport) -> String {
         (!unconfirmed.is_empty() && report.ended_by.is_none())
             .then(|| format!("sent but not confirmed: {}", listed(unconfirmed))),
     ];
-    parts.into_iter().flatten().chain(run.notes.iter().cloned()).collect::<Vec<_>>().join("; ")
+    let notes = waiting.into_iter().filter_map(Item::note).chain(run.notes.iter().cloned());
+    parts.into_iter().flatten().chain(notes).collect::<Vec<_>>().join("; ")
 }
 
 /// One line for each of the first few faults of profiles that could not be read.

@@ -70,6 +70,9 @@ impl MatchKey {
             Self::Host => [host, host.split('.').next().unwrap_or(host)]
                 .into_iter()
                 .any(|h| pattern::matches(wanted, h)),
+            Self::Kind if device.is_loopback() => [NodeKind::Capture, NodeKind::Output]
+                .into_iter()
+                .any(|kind| pattern::matches(wanted, kind.name())),
             key => key.of(device).is_some_and(|text| pattern::matches(wanted, &text)),
         }
     }

@@ -275,7 +275,11 @@ impl Reader<'_> {
         let (spelling, at, value) =
             (pair.spelling.to_owned(), place(pair.span.clone()), place(pair.value.span()));
         let origin = Some(Origin { spelling, key: at, value, in_preset });
-        Some(Setting { key, literal: self.literal(pair.value, 0)?, policy: self.policy, origin })
+        let mut policy = self.policy;
+        if key.usual_id().is_some_and(Id::needs_stream) {
+            policy.reapply = policy.reapply.max(Reapply::OnStream);
+        }
+        Some(Setting { key, literal: self.literal(pair.value, 0)?, policy, origin })
     }
 
     fn control_key(&mut self, pair: &Pair<'_>) -> Option<Key> {

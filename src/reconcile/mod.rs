@@ -34,6 +34,7 @@ use self::results::Results;
 use self::verify::{Ending, verify};
 use crate::device::{Device, Result};
 use crate::profile::{Reapply, Setting};
+use crate::text::Fault;
 
 /// Which of the wanted values are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,6 +101,13 @@ pub fn reconcile_around(
     overrides: &Overrides,
     options: Options,
 ) -> Report {
+    if !device.keeps_values() && !settings.is_empty() {
+        return Report {
+            is_dry_run: options.dry_run,
+            failures: vec![keeps_no_values()],
+            ..Report::default()
+        };
+    }
     let start = Catalog::query(device, settings).and_then(|catalog| {
         let desired = resolve(settings, &catalog, overrides, options);
         Ok((observe(device, catalog, &desired, options)?, desired))
@@ -111,6 +119,11 @@ pub fn reconcile_around(
     let (plan, results, written) = converge(device, &desired, &before, options);
     let ending = written.and_then(|()| finish(device, &before, &plan, &results, options));
     Report { is_dry_run: options.dry_run, ..verify(&desired, &before, &plan, &results, ending) }
+}
+
+pub fn keeps_no_values() -> Fault {
+    Fault::new("a memory-to-memory device keeps its values only for the program that wrote them")
+        .help("set them in the program that uses the device")
 }
 
 /// Executes one step and plans the rest anew, since a step can change what the device offers.

@@ -109,6 +109,7 @@ fn read<'a>(
 }
 
 /// Reads the controls, and the motors among them again until they are where they are expected.
+/// A reading that would prove nothing is left out.
 pub fn read_back(
     device: &mut impl Device,
     expected: &[Expectation],
@@ -127,12 +128,18 @@ pub fn read_back(
         };
         let moving: Vec<_> =
             expected.iter().filter(is_moving).map(|(control, _)| control).collect();
-        if motor_time.is_none() {
-            readings.retain(|id, _| moving.iter().all(|motor| motor.id != *id));
+        if moving.is_empty() {
+            break;
         }
-        if moving.is_empty() || !backoff.pause() {
-            return Ok(readings);
+        if motor_time.is_none() || !device.start_waiting() {
+            readings.retain(|id, _| moving.iter().all(|motor| motor.id != *id));
+            break;
+        }
+        if !backoff.pause() {
+            break;
         }
         readings.extend(device.read_each(&moving)?);
     }
+    readings.retain(|id, read| !read.as_ref().is_ok_and(|read| device.is_in_doubt(*id, read)));
+    Ok(readings)
 }

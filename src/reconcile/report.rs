@@ -1,7 +1,7 @@
 //! What a run found and did.
 
 use super::Skip;
-use crate::control::{Control, Value, modes, names};
+use crate::control::{Control, Value, Wait, modes, names};
 use crate::device::Error;
 use crate::profile::{Key, Setting};
 use crate::text::{Fault, listed, shortened};
@@ -63,6 +63,10 @@ pub struct Item {
 impl Item {
     pub fn is_invalid(&self) -> bool {
         matches!(self.outcome, Outcome::Skipped(Skip::Invalid(_)))
+    }
+
+    pub fn waits_for(&self) -> Option<Wait> {
+        if let Outcome::Skipped(Skip::Waiting(wait)) = self.outcome { Some(wait) } else { None }
     }
 
     pub fn known_before(&self) -> Option<&Value> {
@@ -141,6 +145,13 @@ impl Item {
             Outcome::Skipped(Skip::Inactive(why)) => {
                 Some(format!("{}, so it is skipped", why.message))
             }
+            Outcome::Skipped(Skip::Waiting(Wait::Stream)) => {
+                Some(format!("{name} is waiting for a stream: the camera takes it only then"))
+            }
+            Outcome::Skipped(Skip::Waiting(Wait::Holder)) => Some(format!(
+                "[video] is left to the program that has the device open, so {name} is not {} yet",
+                self.show_wanted()
+            )),
             Outcome::Sent => {
                 let misread = self.control.misread(self.after.as_ref()?);
                 Some(format!("{misread}, so the write cannot be confirmed"))
@@ -184,7 +195,9 @@ impl Report {
 
     pub fn status(&self) -> Status {
         let is_off = |item: &Item| {
-            item.error().is_some() || (item.outcome == Outcome::Pending && item.differs())
+            item.error().is_some()
+                || item.waits_for().is_some()
+                || (item.outcome == Outcome::Pending && item.differs())
         };
         if !self.faults.is_empty() || self.items.iter().any(Item::is_invalid) {
             Status::BadInput
@@ -193,6 +206,10 @@ impl Report {
         } else {
             Status::AsWanted
         }
+    }
+
+    pub fn waits_for(&self, wait: Wait) -> bool {
+        self.items.iter().any(|item| item.waits_for() == Some(wait))
     }
 
     pub fn has_written(&self) -> bool {

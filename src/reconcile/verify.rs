@@ -5,7 +5,7 @@ use super::observe::{Expectation, Observed, Readings};
 use super::plan::{Action, Decision, Plan, Reason, Skip};
 use super::results::{Results, is_lasting};
 use super::{Failure, Item, Outcome, Report, Status};
-use crate::control::Value;
+use crate::control::{Value, Wait};
 use crate::device::{Error, Result};
 use crate::text::{Fault, Faults};
 
@@ -82,7 +82,20 @@ pub fn verify(
             report.ended_by = Some(error);
         }
     }
+    report.items.iter_mut().for_each(await_stream);
     report
+}
+
+/// Such a control is tried all the same, since not every firmware needs the stream.
+fn await_stream(item: &mut Item) {
+    let is_open = match item.outcome {
+        Outcome::Pending => item.differs(),
+        Outcome::Sent | Outcome::Failed(Failure::NotHeld | Failure::Refused(_)) => true,
+        _ => false,
+    };
+    if is_open && item.control.wait == Some(Wait::Stream) {
+        item.outcome = Outcome::Skipped(Skip::Waiting(Wait::Stream));
+    }
 }
 
 /// The report on a device that was lost before anything was planned.

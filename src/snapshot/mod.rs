@@ -6,7 +6,7 @@ mod save;
 use std::collections::BTreeMap;
 
 pub use captured::{parse, read};
-pub use save::{Saving, implausible_values, save};
+pub use save::{Saving, left_out, save};
 
 use crate::control::{Control, Id, Kind, Value, names};
 use crate::device::{Reading, Snapshot};
@@ -72,7 +72,19 @@ pub fn obstacle(snapshot: &Snapshot, control: &Control, value: &Value) -> Option
     (snapshot.is_inactive(control).then_some("inactive in this mode"))
         .or(control.why_not_state())
         .or_else(|| (!control.admits(value)).then_some("outside its own range"))
+        .or_else(|| (!control.takes_exactly(value)).then_some("off its own step"))
+        .or_else(|| has_inexact_partner(snapshot, control).then_some(WITH_PARTNER))
         .or_else(|| is_ambiguous().then_some("its name is not unique, and its id is not known"))
+}
+
+const WITH_PARTNER: &str = "the camera takes pan and tilt only together";
+
+/// A write of one of the two sends the other back as it reads.
+fn has_inexact_partner(snapshot: &Snapshot, control: &Control) -> bool {
+    let partner = control.id.partner().filter(|_| snapshot.identity.is_uvc());
+    partner.and_then(|id| snapshot.reading(id)).is_some_and(|Reading { control, value }| {
+        value.as_ref().is_some_and(|value| !control.takes_exactly(value))
+    })
 }
 
 /// The range and the default, for a comment.

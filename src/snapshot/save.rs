@@ -1,6 +1,6 @@
 //! Makes a device's present state the text of its profile.
 
-use super::{lines, note, table};
+use super::{WITH_PARTNER, has_inexact_partner, lines, note, table};
 use crate::control::{Id, vendor};
 use crate::device::{Reading, Snapshot};
 use crate::profile::edit::{self, Changes};
@@ -17,15 +17,25 @@ pub struct Saving<'a> {
     pub only_changed: bool,
 }
 
-/// A note for each value that is left out because it cannot be what the device holds.
-pub fn implausible_values(snapshot: &Snapshot) -> Vec<String> {
+/// A note for each value that a person would expect among the `saved` ones, and that is not.
+pub fn left_out(snapshot: &Snapshot, saved: &[&Reading]) -> Vec<String> {
     let note = |Reading { control, value }: &Reading| {
         let is_state = control.why_not_state().is_none() && !snapshot.is_inactive(control);
-        let value = value.as_ref().filter(|value| is_state && !control.is_plausible(value))?;
-        Some(format!(
-            "{}, so it is not saved; write the value into the file",
-            control.misread(value)
-        ))
+        let is_saved = saved.iter().any(|reading| reading.control.id == control.id);
+        let value = value.as_ref().filter(|_| is_state && !is_saved)?;
+        let (name, shown) = (control.name(), control.show(value));
+        if !control.is_plausible(value) {
+            let misread = control.misread(value);
+            Some(format!("{misread}, so it is not saved; write the value into the file"))
+        } else if !control.takes_exactly(value) {
+            let range = control.expectation();
+            Some(format!(
+                "{name} is {shown}, which is off its own step ({range}), so it is not saved"
+            ))
+        } else {
+            let is_held_back = has_inexact_partner(snapshot, control);
+            is_held_back.then(|| format!("{name} is not saved, since {WITH_PARTNER}"))
+        }
     };
     snapshot.readings.iter().filter_map(note).collect()
 }
@@ -37,8 +47,29 @@ pub fn save<'a>(
 ) -> Result<(String, Vec<&'a Reading>), Fault> {
     let (mut video, mut controls) = lines(snapshot);
     controls.extend(snapshot.last_written.iter().filter_map(|sent| unconfirmed(snapshot, sent)));
+    let (old_video, old_controls): (Vec<_>, Vec<_>) = match (saving.old, saving.preset) {
+        (None, _) => Default::default(),
+        (Some(old), Some(name)) => {
+            (Vec::new(), old.presets.get(name).into_iter().flatten().collect())
+        }
+        (Some(old), None) => old.settings.iter().partition(|setting| setting.is_video()),
+    };
+    let partner = |reading: &Reading| snapshot.reading(reading.control.id.partner()?);
+    for (reading, line) in &mut controls {
+        // A line by hand stays for the one that cannot be read, so the other can go with it.
+        let is_by_hand = |Reading { control, value }: &Reading| {
+            value.as_ref().is_some_and(|value| !control.is_plausible(value))
+                && old_controls.iter().any(|setting| setting.key.names(control))
+        };
+        let is_exact = reading.value.as_ref().is_some_and(|v| reading.control.takes_exactly(v));
+        if is_exact && partner(reading).is_some_and(is_by_hand) {
+            (line.is_commented_out, line.note) = (false, Some(note(&reading.control)));
+        }
+    }
+    let is_changed = |reading: &Reading| reading.value != reading.control.default;
     controls.retain(|(reading, line)| {
-        let is_wanted = !saving.only_changed || reading.value != reading.control.default;
+        let is_wanted =
+            !saving.only_changed || is_changed(reading) || partner(reading).is_some_and(is_changed);
         is_wanted && !line.is_commented_out
     });
     video.retain(|(_, line)| saving.preset.is_none() && !line.is_commented_out);
@@ -51,10 +82,6 @@ pub fn save<'a>(
         text += &render::match_table(saving.matcher);
         text.extend((!video.is_empty()).then(|| table(&["video"], &video)));
         return Ok((text + &table(&path, &controls), saved));
-    };
-    let (old_video, old_controls): (Vec<_>, _) = match saving.preset {
-        Some(name) => (Vec::new(), old.presets.get(name).into_iter().flatten().collect()),
-        None => old.settings.iter().partition(|setting| setting.is_video()),
     };
     let tables = [
         (vec!["video"], changes(snapshot, &old_video, &video)),
@@ -103,6 +130,8 @@ fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> C
         }
         let Some(Reading { control, value: Some(value) }) = readings.next() else { continue };
         match new.iter().find(|(reading, _)| reading.control.id == control.id) {
+            // The camera has had no chance to take what the line says.
+            _ if control.wait.is_some() => {}
             Some(_) if control.interpret(&setting.literal) == Ok((value.clone(), None)) => {}
             Some((_, line)) => changes.replace.push(Line { key, ..line.clone() }),
             None if setting.is_video()

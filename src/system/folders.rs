@@ -17,11 +17,11 @@ pub const SYSTEM_PROFILES: [&str; 4] = [
     "/run/v4l2-profile/profiles",
 ];
 pub const ADMIN_PROFILES: &str = "/etc/v4l2-profile/profiles";
+/// What root knows until the next boot.
+pub const SYSTEM_STATE: &str = "/run/v4l2-profile";
 pub const SYSTEM_PRESETS: &str = "/run/v4l2-profile/presets";
 /// Where root's unattended runs are recorded for the users' services.
 pub const SYSTEM_RUNS: &str = "/run/v4l2-profile/runs";
-/// What root last wrote to controls that cannot be read.
-pub const SYSTEM_WRITTEN: &str = "/run/v4l2-profile/written";
 /// From the lowest precedence to the highest.
 pub const VENDOR_DEFINITIONS: [&str; 3] = [
     "/usr/lib/v4l2-profile/vendor",
@@ -29,8 +29,6 @@ pub const VENDOR_DEFINITIONS: [&str; 3] = [
     "/etc/v4l2-profile/vendor",
 ];
 
-/// The last lines of root's log. A folder of its own, so that no watched folder changes with them.
-pub const SYSTEM_LOG: &str = "/run/v4l2-profile/log";
 /// There once the system's service has started.
 pub const SYSTEM_STARTED: &str = "/run/v4l2-profile/started";
 
@@ -57,6 +55,16 @@ pub fn user_profiles() -> Option<PathBuf> {
 
 pub fn user_state() -> Option<PathBuf> {
     Some(user_folder("XDG_STATE_HOME", ".local/state")?.join("v4l2-profile"))
+}
+
+/// The state folder that this user may write to.
+pub fn own_state() -> Option<PathBuf> {
+    if super::is_root() { Some(SYSTEM_STATE.into()) } else { user_state() }
+}
+
+/// The state folders that this user reads: root's, and then their own.
+pub fn states() -> impl Iterator<Item = PathBuf> {
+    std::iter::once(SYSTEM_STATE.into()).chain(user_state())
 }
 
 /// Makes `folder` and its parents readable by all and writable by their owner, whatever the umask.

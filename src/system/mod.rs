@@ -3,6 +3,7 @@
 pub mod folders;
 pub mod interrupt;
 pub mod log;
+pub mod processes;
 pub mod recent;
 pub mod service;
 pub mod trust;

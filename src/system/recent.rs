@@ -5,15 +5,16 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::log::Severity;
-use super::{BOOT_ID, folders, is_root};
+use super::{BOOT_ID, folders};
 use crate::text::Source;
 
 /// A full file replaces the one before it, so twice this much is kept at most.
 const FILE_BYTES: u64 = 32 << 10;
+/// Apart from the rest of the state, so that no watched folder changes with each line.
+const FOLDER: &str = "log";
 const CURRENT: &str = "current";
 const PREVIOUS: &str = "previous";
 
@@ -24,16 +25,12 @@ pub struct Entry {
     pub line: String,
 }
 
-fn user_folder() -> Option<PathBuf> {
-    Some(folders::user_state()?.join("log"))
-}
-
 fn now() -> Duration {
     SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 
 pub(super) fn append(severity: Severity, line: &str) -> io::Result<()> {
-    let folder = if is_root() { Some(folders::SYSTEM_LOG.into()) } else { user_folder() };
+    let folder = folders::own_state().map(|state| state.join(FOLDER));
     let folder = folder.filter(|folder| folders::create(folder).is_ok());
     let folder = folder.ok_or(io::ErrorKind::NotFound)?;
     let mut file = File::options().append(true).create(true).open(folder.join(CURRENT))?;
@@ -51,8 +48,7 @@ pub(super) fn append(severity: Severity, line: &str) -> io::Result<()> {
 
 /// The system's lines and this user's, the oldest first.
 pub fn entries() -> Vec<Entry> {
-    let folders = [Some(Path::new(folders::SYSTEM_LOG).to_owned()), user_folder()];
-    let files = folders.into_iter().flatten().flat_map(|f| [f.join(PREVIOUS), f.join(CURRENT)]);
+    let files = folders::states().flat_map(|s| [PREVIOUS, CURRENT].map(|f| s.join(FOLDER).join(f)));
     let (mut entries, now) = (Vec::new(), now());
     for source in files.filter(|path| path.is_file()).flat_map(|path| Source::read(&path)) {
         entries.extend(source.text.lines().filter_map(|record| parse(record, &BOOT_ID, now)));

@@ -145,7 +145,7 @@ fn numbers() -> Facts {
         CAP_VIDEO_CAPTURE_MPLANE
     );
     constants!(f, "V4L2_", u64::from, CAP_VIDEO_OUTPUT_MPLANE, CAP_VIDEO_M2M_MPLANE, CAP_VIDEO_M2M);
-    constants!(f, "V4L2_", u64::from, CAP_READWRITE, CAP_DEVICE_CAPS, CAP_TIMEPERFRAME, CID_BASE);
+    constants!(f, "V4L2_", u64::from, CAP_STREAMING, CAP_DEVICE_CAPS, CAP_TIMEPERFRAME, CID_BASE);
     constants!(f, "V4L2_", u64::from, CTRL_FLAG_NEXT_CTRL, CTRL_FLAG_NEXT_COMPOUND, CID_MAX_CTRLS);
     constants!(
         f,

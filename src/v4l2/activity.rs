@@ -8,11 +8,9 @@ use nix::libc;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::sys::{self, Plain};
-use super::{Error, Node, Queue, Result};
+use super::{Error, LOOPBACK_DRIVER, Node, Result};
 use crate::control::Id;
 use crate::limits;
-
-pub const LOOPBACK_DRIVER: &str = "v4l2 loopback";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Users {
@@ -43,9 +41,11 @@ impl Node {
         })
     }
 
-    /// The specification has `poll` flag an error for as long as the stream is off. Not for a node
-    /// that has `read()`.
-    pub fn is_streaming(&self, queue: Queue) -> bool {
+    /// The specification has `poll` flag an error for as long as the stream is off. False too on a
+    /// node that cannot be asked in that way.
+    pub fn is_known_to_stream(&self) -> bool {
+        let safe = self.capabilities().ok().filter(|own| own.may_poll_for_frames());
+        let Some(queue) = safe.and_then(|own| own.queue()) else { return false };
         let frames = if queue.is_capture() { PollFlags::POLLIN } else { PollFlags::POLLOUT };
         let mut polled = [PollFd::new(self.as_fd(), frames)];
         poll(&mut polled, PollTimeout::ZERO).is_ok()
@@ -54,13 +54,10 @@ impl Node {
 
     /// Whether any program streams from this node, or has the buffers to.
     pub fn has_buffers_in_use(&self) -> bool {
-        let Ok(own) = self.capabilities() else { return false };
-        // v4l2loopback, which has `read()`, describes buffers at all times and serves many readers.
-        let has_buffers =
-            |queue| own.driver != LOOPBACK_DRIVER && !self.buffer_states(queue).is_empty();
-        own.queue().is_some_and(|queue| {
-            has_buffers(queue) || (!own.has_read() && self.is_streaming(queue))
-        })
+        // v4l2loopback describes buffers at all times, and serves many readers.
+        let own = self.capabilities().ok().filter(|own| own.driver != LOOPBACK_DRIVER);
+        own.and_then(|own| own.queue())
+            .is_some_and(|queue| !self.buffer_states(queue).is_empty() || self.is_known_to_stream())
     }
 
     /// Lets every service see that a person is at work, for as long as this handle is open. It is

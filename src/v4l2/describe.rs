@@ -151,6 +151,7 @@ fn to_control(raw: &QueryExtCtrl) -> Result<Option<Control>> {
         dims,
         menu: Vec::new(),
         bounds: None,
+        wait: None,
     };
     control.excess().map_or(Ok(Some(control)), |claim| Err(Error::Implausible(claim)))
 }

@@ -20,12 +20,12 @@ mod transfer;
 mod uvc;
 mod video;
 
-pub use activity::{LOOPBACK_DRIVER, Users};
+pub use activity::Users;
 pub use buffer::{BufferState, FrameStamp};
 #[cfg(feature = "session")]
 pub use capture::Capture;
 pub use error::{Error, Refusal, Result};
-pub use node::Node;
+pub use node::{LOOPBACK_DRIVER, Node, UVC_DRIVER};
 pub use query::Listing;
 pub use signal::Timings;
 pub use transfer::Which;

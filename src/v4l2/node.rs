@@ -15,6 +15,8 @@ use super::sys::{self, Ioctl, Plain};
 use super::{Error, Queue, Result};
 use crate::limits;
 
+pub const UVC_DRIVER: &str = "uvcvideo";
+pub const LOOPBACK_DRIVER: &str = "v4l2 loopback";
 /// A little less than uvcvideo waits for a control transfer.
 const USB_TIMEOUT: Duration = Duration::from_millis(4_900);
 /// Each costs five seconds on USB, so a camera that has let this many pass is not asked again.
@@ -35,9 +37,20 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
-    /// On such a node, a `poll` for frames would start a capture.
-    pub fn has_read(&self) -> bool {
-        self.bits & sys::CAP_READWRITE != 0
+    /// Elsewhere a `poll` for frames may start a capture, even if the node claims no `read()`.
+    pub fn may_poll_for_frames(&self) -> bool {
+        self.driver == UVC_DRIVER
+    }
+
+    /// Some drivers that have only `read()` start a capture at a `poll` for anything.
+    pub fn may_poll_for_events(&self) -> bool {
+        self.bits & sys::CAP_STREAMING != 0
+    }
+
+    /// Some versions of v4l2loopback claim to be, and keep their values all the same.
+    fn is_memory_to_memory(&self) -> bool {
+        self.bits & (sys::CAP_VIDEO_M2M | sys::CAP_VIDEO_M2M_MPLANE) != 0
+            && self.driver != LOOPBACK_DRIVER
     }
 
     /// Where the node's frames go; none for metadata, radio and the like.
@@ -75,6 +88,11 @@ impl Node {
         !matches!(self.file.try_lock(), Err(std::fs::TryLockError::WouldBlock))
     }
 
+    pub fn unlock(&self) {
+        // The close releases it in any case.
+        let _ = self.file.unlock();
+    }
+
     pub fn capabilities(&self) -> Result<Capabilities> {
         let raw = self.ask(sys::QUERYCAP, Plain::zeroed())?;
         let has_own = raw.capabilities & sys::CAP_DEVICE_CAPS != 0;
@@ -83,7 +101,11 @@ impl Node {
     }
 
     pub fn is_uvc(&self) -> bool {
-        self.capabilities().is_ok_and(|capabilities| capabilities.driver == "uvcvideo")
+        self.capabilities().is_ok_and(|capabilities| capabilities.driver == UVC_DRIVER)
+    }
+
+    pub fn is_memory_to_memory(&self) -> bool {
+        self.capabilities().is_ok_and(|capabilities| capabilities.is_memory_to_memory())
     }
 
     pub(super) fn ask<T: Plain>(&self, request: Ioctl<T>, mut argument: T) -> Result<T> {

@@ -47,12 +47,13 @@ impl Node {
         Ok(listing)
     }
 
-    /// Stops there, since each control that is described costs a USB camera four transfers.
-    pub fn first_standard_control(&self) -> Option<Id> {
+    /// One at a time, since each control that is described costs a USB camera four transfers.
+    pub fn control_ids(&self) -> impl Iterator<Item = Id> {
         let next = |last: u32| self.query(last | NEXT).ok().flatten().filter(|raw| raw.id > last);
-        std::iter::successors(next(0), |raw| next(raw.id))
+        let mut last = 0;
+        std::iter::from_fn(move || next(last).inspect(|raw| last = raw.id))
             .take(limits::CONTROLS)
-            .find(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS && !Id(raw.id).is_private())
+            .filter(|raw| raw.r#type != sys::CTRL_TYPE_CTRL_CLASS)
             .map(|raw| Id(raw.id))
     }
 

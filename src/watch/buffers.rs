@@ -1,6 +1,6 @@
 //! Tells from another program's buffers whether it streams. Pure.
 //!
-//! This is for nodes that have `read()`, where a `poll` for frames would start a capture of its own.
+//! This is for drivers on which a `poll` for frames might start a capture of its own.
 
 use crate::v4l2::{BufferState, FrameStamp};
 

@@ -9,14 +9,14 @@ use super::worker::Message;
 use crate::device::{Error, Identity};
 use crate::job::unattended::{self, History};
 use crate::job::{CameraProfiles, CameraReport, Trigger, stamp};
-use crate::reconcile::Overrides;
 use crate::system::log::{self, Severity};
 use crate::text::Fault;
 
 pub struct Finished {
     pub trigger: Trigger,
     pub profiles: CameraProfiles,
-    pub run: CameraReport,
+    /// None if it was left for later.
+    pub run: Option<CameraReport>,
 }
 
 /// None if nothing is wanted of the camera, or no thread can be had.
@@ -24,17 +24,18 @@ pub fn start_run(
     camera: &Identity,
     cache: &Arc<ProfileCache>,
     trigger: Trigger,
-    overrides: Overrides,
+    history: History,
     worker: Sender<Message>,
 ) -> Option<JoinHandle<()>> {
     let profiles = Some(cache.wanted(camera)).filter(|profiles| !profiles.is_empty())?;
     let (device, cache) = (camera.clone(), Arc::clone(cache));
     let started = thread::Builder::new().spawn(move || {
-        let history = History { overrides, last_valid: cache.last_valid(&device) };
+        let history = History { last_valid: cache.last_valid(&device), ..history };
         let run = unattended::run(&device, &profiles, trigger, &history);
-        cache.note_valid(&device, &run.report.items);
+        run.iter().for_each(|run| cache.note_valid(&device, &run.report.items));
+        let has_written = run.as_ref().is_some_and(|run| run.report.has_written());
         // A user's service has its own repeats, and leaves the system's enforced values alone.
-        if run.report.has_written() && !matches!(trigger, Trigger::Repeat | Trigger::Drift) {
+        if has_written && !matches!(trigger, Trigger::Repeat | Trigger::Drift) {
             stamp::note_run(&device);
         }
         worker.send(Message::Finished(Finished { trigger, profiles, run }.into()));
@@ -55,7 +56,6 @@ impl RunLog {
         let is_locked_out = run.report.ended_by == Some(Error::RecordPriority);
         let errors = run.report.errors();
         let is_news = match trigger {
-            _ if run.is_left_to_tune => false,
             Trigger::AfterRule => false,
             Trigger::Drift => run.report.has_written() || is_locked_out,
             // A repeat that fails in a new way, or that ends a failure.

@@ -10,9 +10,12 @@ use crate::job::Trigger;
 use crate::profile::Reapply;
 use crate::reconcile::Overrides;
 
-/// Between probes while a stream can start: well within one frame.
+/// Between probes while a stream is likely to start: well within one frame.
 const BEFORE_STREAM: Duration = Duration::from_millis(10);
-/// The end of a stream wakes the worker by itself.
+/// That is for this long after an open or a stop. Some programs then hold a node for hours.
+const STREAM_IS_LIKELY: Duration = Duration::from_secs(15);
+/// Between the other probes. A frame, and the end of a stream, wake the worker by themselves.
+const SLOW: Duration = Duration::from_millis(1500);
 const DURING_STREAM: Duration = Duration::from_millis(250);
 /// Another service's probe opens the node too, and has closed it again by then.
 const OPEN_SETTLES: Duration = Duration::from_millis(3);
@@ -50,6 +53,8 @@ pub enum Event {
         has_written: bool,
         obstacle: Option<Obstacle>,
     },
+    /// The other answer: nothing was done, and nothing learnt.
+    PutOff,
 }
 
 /// Why a later run may do better.
@@ -57,6 +62,8 @@ pub enum Event {
 pub enum Obstacle {
     RecordPriority,
     NotReady,
+    /// `[video]` waits for the program that has the node open.
+    Holder,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,11 +78,12 @@ pub enum Usage {
     Unobservable,
 }
 
-/// Of the camera's nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Of the camera's nodes, the first of these that holds for any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Streams {
     /// One has started since the last probe.
     Started,
+    Stopped,
     SomeOff,
     AllOn,
 }
@@ -88,6 +96,8 @@ pub enum Step {
     },
     CloseProbe,
     Run(Trigger, Overrides),
+    /// Have the run that is under way stop waiting.
+    Hurry,
     /// Say that another program keeps changing enforced values.
     LogBackoff,
     /// Until an event comes, or at most until then.
@@ -102,7 +112,9 @@ pub struct Scheduler {
     due: BTreeMap<Trigger, Instant>,
     repeats: Vec<Instant>,
     running: Option<Trigger>,
+    is_hurried: bool,
     retries: u8,
+    is_video_waiting: bool,
     /// Runs wait while another program's record priority would make them fail.
     is_locked_out: bool,
     usage: Usage,
@@ -110,8 +122,12 @@ pub struct Scheduler {
     is_probe_open: bool,
     probe_at: Option<Instant>,
     last_probe: Option<Instant>,
+    /// The end of the quick probes; none once it has passed.
+    quick_until: Option<Instant>,
     /// Opens less closes. Only a hint, since the kernel merges like events.
     opens: u32,
+    /// The same, but never raised by a probe, which also sees the users of the card's other nodes.
+    heard_opens: u32,
     /// Why the next probe must happen even if `opens` is zero.
     doubt: Option<Doubt>,
     overrides: OverrideLog,
@@ -135,14 +151,18 @@ impl Scheduler {
             due: BTreeMap::new(),
             repeats: Vec::new(),
             running: None,
+            is_hurried: false,
             retries: 0,
+            is_video_waiting: false,
             is_locked_out: false,
             usage: Usage::Unused,
             in_use_since: None,
             is_probe_open: false,
             probe_at: None,
             last_probe: None,
+            quick_until: None,
             opens: 0,
+            heard_opens: 0,
             doubt: None,
             overrides: OverrideLog::default(),
             drift: DriftLimiter::default(),
@@ -174,7 +194,20 @@ impl Scheduler {
             }
             Event::Probed(usage) => self.probed(usage, now),
             Event::Ran { has_written, obstacle } => self.ran(has_written, obstacle, now),
+            Event::PutOff => {
+                self.running = None;
+                self.probe_in_doubt(Doubt::OwnRun, now);
+            }
         }
+    }
+
+    pub fn was_open_heard(&self) -> bool {
+        self.heard_opens > 0
+    }
+
+    /// Whether a stream could now start long before the next probe.
+    pub fn has_slowed_down(&self) -> bool {
+        self.quick_until.is_none()
     }
 
     pub fn step(&mut self, now: Instant) -> Step {
@@ -194,6 +227,13 @@ impl Scheduler {
         let probe_at = self.probe_at.filter(|_| self.running.is_none() || self.is_probe_open);
         if probe_at.is_some_and(|at| at <= now) {
             return self.probe(now).unwrap_or_else(|| self.step(now));
+        }
+        // With no probe open, a program that has come may be streaming already.
+        let is_stream_due = self.due.contains_key(&Trigger::Stream)
+            || (!self.is_probe_open && self.is_watching() && self.heard_opens > 1);
+        if self.running.is_some() && is_stream_due && !std::mem::replace(&mut self.is_hurried, true)
+        {
+            return Step::Hurry;
         }
         if self.running.is_some() || self.is_locked_out {
             return Step::Wait(probe_at);
@@ -219,12 +259,16 @@ impl Scheduler {
             self.retries = if is_retried { self.retries + 1 } else { 0 };
             is_retried.then(|| self.schedule(trigger, now + RETRY_AFTER));
         }
+        if trigger.covers_video() {
+            self.is_video_waiting = obstacle == Some(Obstacle::Holder);
+        }
         self.is_locked_out = obstacle == Some(Obstacle::RecordPriority);
         self.probe_in_doubt(Doubt::OwnRun, now);
     }
 
     fn is_watching(&self) -> bool {
-        self.reapply.is_some_and(|reapply| reapply > Reapply::OnPlug || self.is_locked_out)
+        let is_held_up = self.is_locked_out || self.is_video_waiting;
+        self.reapply.is_some_and(|reapply| reapply > Reapply::OnPlug || is_held_up)
     }
 
     fn other_opens(&self) -> u32 {
@@ -232,7 +276,8 @@ impl Scheduler {
     }
 
     fn opened(&mut self, now: Instant) {
-        self.opens += 1;
+        (self.opens, self.heard_opens) = (self.opens + 1, self.heard_opens + 1);
+        self.quick_until = Some(now + STREAM_IS_LIKELY);
         let delay = match self.usage {
             Usage::Unobservable => LONG_OPEN,
             Usage::Unused if self.last_probe.is_some_and(|at| now - at < ECHO) => OPEN_SETTLES,
@@ -243,6 +288,11 @@ impl Scheduler {
 
     fn closed(&mut self, could_write: bool, now: Instant) {
         self.opens = self.opens.saturating_sub(1);
+        self.heard_opens = self.heard_opens.saturating_sub(1);
+        // A user of another node of the card can keep the probe from ever finding it unused.
+        if could_write && self.is_video_waiting {
+            self.schedule(Trigger::HolderLeft, now + CLOSE_SETTLES);
+        }
         // A read-only close may be that of our own run, whose open the kernel merged with another.
         let left = if could_write { self.opens } else { self.other_opens() };
         self.overrides.note_close(left, could_write);
@@ -279,13 +329,29 @@ impl Scheduler {
             }
             _ => {}
         }
+        let is_in_use = |usage| matches!(usage, Usage::InUse { .. });
+        let has_changed_hands = !self.is_probe_open || is_in_use(usage) != is_in_use(self.usage);
+        if has_changed_hands || matches!(usage, Usage::InUse { streams: Streams::Stopped, .. }) {
+            self.quick_until = Some(now + STREAM_IS_LIKELY);
+        }
+        self.quick_until.take_if(|end| *end <= now);
+        let pause = match usage {
+            _ if self.has_slowed_down() => SLOW,
+            Usage::InUse { streams: Streams::AllOn, .. } => DURING_STREAM,
+            _ => BEFORE_STREAM,
+        };
+        if usage == Usage::Unused {
+            self.heard_opens = 0;
+            if self.is_video_waiting && has_changed_hands {
+                self.schedule(Trigger::HolderLeft, now);
+            }
+        }
         (self.usage, self.is_probe_open, self.last_probe) = (usage, true, Some(now));
         self.probe_at = None;
         let Usage::InUse { streams, has_record_priority } = usage else {
             self.end_use();
             self.release(now);
-            self.probe_at =
-                (self.is_polling && usage == Usage::Unused).then(|| now + BEFORE_STREAM);
+            self.probe_at = (self.is_polling && usage == Usage::Unused).then(|| now + pause);
             return;
         };
         self.opens = self.opens.max(1);
@@ -299,7 +365,7 @@ impl Scheduler {
             self.repeats = Trigger::REPEATS.map(|delay| now + delay).into();
             self.overrides.note_stream_start();
         }
-        self.probe_by(now + if streams == Streams::AllOn { DURING_STREAM } else { BEFORE_STREAM });
+        self.probe_by(now + pause);
     }
 
     fn end_use(&mut self) {
@@ -321,7 +387,7 @@ impl Scheduler {
     fn start(&mut self, trigger: Trigger, now: Instant) -> Step {
         self.due
             .retain(|other, at| *other != trigger && (*at > now || !trigger.writes_everything()));
-        self.running = Some(trigger);
+        (self.running, self.is_hurried) = (Some(trigger), false);
         Step::Run(trigger, self.overrides.for_run(trigger == Trigger::Repeat))
     }
 

@@ -15,12 +15,13 @@ use super::runs::{Finished, RunLog, start_run};
 use super::scheduler::{Event, Obstacle, Scheduler, Step, Usage};
 use super::values::KnownValues;
 use super::wait_for;
-use crate::control::Id;
-use crate::device::{Error, Identity};
+use crate::control::{Id, Wait};
+use crate::device::{Error, Hurry, Identity};
+use crate::job::unattended::History;
 use crate::job::{CameraProfiles, Trigger, stamp};
+use crate::reconcile::Overrides;
 use crate::system::is_root;
 use crate::system::log::{self, Severity};
-use crate::v4l2::LOOPBACK_DRIVER;
 
 pub enum Message {
     Resumed,
@@ -60,6 +61,7 @@ impl WorkerHandle {
                 opens: None,
                 probe: None,
                 run: None,
+                hurry: Hurry::default(),
                 values: KnownValues::default(),
                 log: RunLog::default(),
             };
@@ -91,6 +93,7 @@ struct CameraWorker {
     has_access: bool,
     probe: Option<Probe>,
     run: Option<JoinHandle<()>>,
+    hurry: Hurry,
     values: KnownValues,
     log: RunLog,
 }
@@ -105,20 +108,8 @@ impl CameraWorker {
             match self.scheduler.step(Instant::now()) {
                 Step::Probe { is_after_writer } => self.probe(is_after_writer),
                 Step::CloseProbe => self.close_probe(),
-                Step::Run(trigger, overrides) => {
-                    let start = || {
-                        start_run(
-                            &self.camera,
-                            &self.cache,
-                            trigger,
-                            overrides,
-                            self.inbox.sender(),
-                        )
-                    };
-                    self.run = self.has_access.then(start).flatten();
-                    let skipped = Event::Ran { has_written: false, obstacle: None };
-                    self.handle(self.run.is_none().then_some(skipped));
-                }
+                Step::Run(trigger, overrides) => self.start_run(trigger, overrides),
+                Step::Hurry => self.hurry.set(),
                 Step::LogBackoff => self.warn(
                     "another program keeps changing its controls; backing off until that stops",
                 ),
@@ -195,21 +186,35 @@ impl CameraWorker {
         }
     }
 
+    fn start_run(&mut self, trigger: Trigger, overrides: Overrides) {
+        self.hurry = Hurry::default();
+        let history = History {
+            overrides,
+            was_open_heard: Some(self.scheduler.was_open_heard()),
+            hurry: self.hurry.clone(),
+            ..History::default()
+        };
+        let start = || start_run(&self.camera, &self.cache, trigger, history, self.inbox.sender());
+        self.run = self.has_access.then(start).flatten();
+        self.handle(self.run.is_none().then_some(Event::PutOff));
+    }
+
     fn finish(&mut self, Finished { trigger, profiles, run }: Finished) {
         self.run.take().map(JoinHandle::join);
-        let report = &run.report;
-        let is_complete =
-            trigger.covers_everything() && report.overridden.is_empty() && !run.is_left_to_tune;
-        self.values.learn(&report.items, is_complete);
-        self.probe.iter().for_each(|probe| probe.subscribe(self.values.ids()));
         // A change of the host's name brings other profiles with no edit.
         if trigger.covers_everything() && profiles != self.profiles {
             self.profiles = profiles;
             self.watch_opens();
         }
+        let Some(run) = run else { return self.handle([Event::PutOff]) };
+        let report = &run.report;
+        let is_complete = trigger.covers_everything() && report.overridden.is_empty();
+        self.values.learn(&report.items, is_complete);
+        self.probe.iter().for_each(|probe| probe.subscribe(self.values.ids()));
         let obstacle = match report.ended_by {
             Some(Error::RecordPriority) => Some(Obstacle::RecordPriority),
-            _ => report.is_incomplete().then_some(Obstacle::NotReady),
+            _ if report.is_incomplete() => Some(Obstacle::NotReady),
+            _ => report.waits_for(Wait::Holder).then_some(Obstacle::Holder),
         };
         self.handle([Event::Ran { has_written: report.has_written(), obstacle }]);
         self.log.write(run, trigger);
@@ -245,7 +250,7 @@ impl CameraWorker {
 
     fn probe(&mut self, is_after_writer: bool) {
         // Its buffers and its count of users belong to the programs on either side of it.
-        if self.camera.driver == LOOPBACK_DRIVER {
+        if self.camera.is_loopback() {
             return self.handle([Event::Probed(Usage::Unobservable)]);
         }
         if self.probe.is_some() {
@@ -286,6 +291,9 @@ impl CameraWorker {
             .filter_map(|(id, number)| self.values.note_event(id, number, is_running))
             .collect();
         self.handle(events.into_iter().chain([Event::Probed(usage)]));
+        if let Some(probe) = self.probe.as_mut().filter(|_| self.scheduler.has_slowed_down()) {
+            probe.wake_at_frames(self.values.ids());
+        }
     }
 
     fn close_probe(&mut self) {

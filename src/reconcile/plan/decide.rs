@@ -2,7 +2,7 @@
 
 use super::retry::Retry;
 use super::{Action, Decision, Reason, Skip, Stage, gating};
-use crate::control::{Control, ValueError, modes};
+use crate::control::{Control, ValueError, Wait, modes};
 use crate::profile::Setting;
 use crate::reconcile::desired::Desired;
 use crate::reconcile::observe::Observed;
@@ -106,6 +106,10 @@ fn decide(
     {
         Some(Skip::Blocked(why)) if options.skip_inactive => Action::Skip(Skip::Inactive(why)),
         Some(skip) => Action::Skip(skip),
+        None if control.wait == Some(Wait::Holder) => match is_held {
+            true => Action::Keep,
+            false => Action::Skip(Skip::Waiting(Wait::Holder)),
+        },
         None if !control.is_readable() => match options.writes {
             Writes::Differing => Action::Skip(Skip::Unknown),
             _ => Action::Write(Reason::Forced),

@@ -16,7 +16,7 @@ use super::Options;
 use super::desired::Desired;
 use super::observe::Observed;
 use super::results::{Attempt, Results};
-use crate::control::{Control, Value, modes};
+use crate::control::{Control, Value, Wait, modes};
 use crate::device::Error;
 use crate::profile::Setting;
 use crate::text::Fault;
@@ -73,6 +73,8 @@ pub enum Skip {
     Blocked(Fault),
     /// The value is not one that the control takes.
     Invalid(Fault),
+    /// The device cannot take it yet.
+    Waiting(Wait),
     /// The device no longer describes the control.
     Unavailable(Error),
 }
@@ -100,12 +102,12 @@ pub fn plan(desired: &Desired, observed: &Observed, results: &Results, options: 
 }
 
 impl Decision {
-    /// A stream that keeps its format is reported, but is no reason to hold back the controls.
+    /// What only a stream or its end can settle is reported, but is no reason to hold back the controls.
     fn has_failed(&self, results: &Results) -> bool {
         match &self.action {
             Action::Skip(Skip::Blocked(_) | Skip::Invalid(_) | Skip::Unavailable(_)) => true,
             Action::Done => (results.standing(self.control.id).and_then(Attempt::failure))
-                .is_some_and(|error| *error != Error::Streaming),
+                .is_some_and(|error| *error != Error::Streaming && self.control.wait.is_none()),
             _ => false,
         }
     }

@@ -3,7 +3,7 @@
 use std::os::unix::fs::MetadataExt;
 
 use crate::device::Identity;
-use crate::doctor::processes::{self, Process};
+use crate::system::processes::{self, Process};
 
 struct Known {
     program: &'static str,

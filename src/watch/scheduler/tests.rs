@@ -376,3 +376,31 @@ proptest! {
         prop_assert!(world.is_at_rest(), "{:?}", world.scheduler);
     }
 }
+
+#[test]
+fn a_holder_is_probed_quickly_for_fifteen_seconds_and_then_seldom() {
+    let mut world = World::plugged(Reapply::OnStream, true);
+    let probes = |world: &mut World, milliseconds| {
+        world.steps.clear();
+        world.runs_within(milliseconds);
+        world.steps.iter().filter(|step| matches!(step, Step::Probe { .. })).count()
+    };
+    world.open();
+    assert_eq!(probes(&mut world, 15_000), 1501);
+    assert_eq!((probes(&mut world, 60_000), world.scheduler.has_slowed_down()), (40, true));
+    let stopped = Usage::InUse { streams: Streams::Stopped, has_record_priority: false };
+    world.handle(Event::Probed(stopped));
+    assert_eq!(probes(&mut world, 1000), 100);
+}
+
+#[test]
+fn a_stream_start_hurries_the_run_that_is_under_way() {
+    let mut world = World::plugged(Reapply::OnStream, true);
+    world.open();
+    world.start_stream();
+    world.runs_within(2010);
+    assert!(world.run.is_some() && !world.steps.contains(&Step::Hurry));
+    world.start_stream();
+    world.runs_within(1);
+    assert_eq!(world.steps.iter().filter(|step| **step == Step::Hurry).count(), 1);
+}

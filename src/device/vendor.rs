@@ -1,16 +1,15 @@
 //! A camera's extension units, as controls. No selector is touched that a definition does not name.
 
-mod written;
-
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use nix::errno::Errno;
 
-use super::descriptors::extension_units;
+use super::descriptors::{self, extension_units};
+use super::record::PlugRecord;
 use super::{Batch, Error, Identity, Listing, Reading, Refusal, Result};
 use crate::control::vendor::{self, Address, Definition, Length};
-use crate::control::{Control, Id, Value};
+use crate::control::{Control, Id, Value, Wait};
 use crate::v4l2::{Node, UnitRequest, Which};
 
 /// The definitions that fit one camera.
@@ -36,6 +35,10 @@ impl VendorControls {
 
     fn found(&self) -> &[Located] {
         self.found.get_or_init(|| self.camera.as_ref().and_then(locate).unwrap_or_default())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.found().is_empty()
     }
 
     /// Adds them to the kernel's controls, but for those that the kernel has mapped itself.
@@ -80,7 +83,13 @@ impl VendorControls {
             let bytes = located.get(node, definition.address, UnitRequest::GetDefault, length);
             control.default = bytes.ok().map(|bytes| Value::Int(field.get(&bytes)));
         }
+        control.wait = (definition.needs_stream && !self.is_streaming()).then_some(Wait::Stream);
         Ok(Some(control))
+    }
+
+    fn is_streaming(&self) -> bool {
+        let nodes = self.camera.iter().flat_map(Identity::nodes);
+        nodes.flat_map(|path| Node::open_quietly(path)).any(|node| node.is_known_to_stream())
     }
 
     pub fn read(&self, node: &Node, id: Id) -> Result<Value> {
@@ -103,7 +112,7 @@ impl VendorControls {
             written.map_err(|error| Refusal { error, culprit: Some(index) })
         });
         if let Some(camera) = self.camera.as_ref().filter(|_| !unreadable.is_empty()) {
-            written::record(camera, &unreadable);
+            PlugRecord::WRITTEN.add(camera, &unreadable);
         }
         outcome
     }
@@ -133,8 +142,9 @@ impl VendorControls {
         let values = OnceCell::new();
         let reading = |control: &Control| {
             let camera = self.camera.as_ref()?;
-            let value =
-                Value::Int(*values.get_or_init(|| written::values(camera)).get(&control.label)?);
+            let value = Value::Int(
+                *values.get_or_init(|| PlugRecord::WRITTEN.values(camera)).get(&control.label)?,
+            );
             control.admits(&value).then(|| Reading { control: control.clone(), value: Some(value) })
         };
         controls.iter().filter(is_recorded).filter_map(reading).collect()
@@ -142,8 +152,7 @@ impl VendorControls {
 }
 
 fn locate(camera: &Identity) -> Option<Vec<Located>> {
-    let descriptors = std::fs::read(camera.usb_folder.as_ref()?.join("descriptors")).ok()?;
-    let units = extension_units(&descriptors, camera.interface?);
+    let units = extension_units(&descriptors::read(camera)?, camera.interface?);
     let located = |(definition, unit)| Located { definition, unit, length: OnceCell::new() };
     Some(vendor::for_camera(camera.usb.as_ref()?, &units).into_iter().map(located).collect())
 }

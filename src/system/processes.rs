@@ -1,9 +1,9 @@
 //! The other processes, as far as /proc shows them to this user.
 
-use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
+use std::{fs, io};
 
 use nix::time::{ClockId, clock_gettime};
 
@@ -23,6 +23,11 @@ pub fn all() -> Vec<Process> {
     let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
     let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
     ids.filter(|&id| id != std::process::id()).filter_map(Process::read).collect()
+}
+
+/// /proc may be mounted so as to hide other users' processes, the first among them.
+pub fn are_all_listed() -> bool {
+    Path::new("/proc/1").exists()
 }
 
 impl Process {
@@ -50,13 +55,29 @@ impl Process {
             && (self.name.starts_with(PROGRAM_NAME) || runs_this_build(&self.file("exe")))
     }
 
-    /// Whether it has one of the device nodes with these numbers open.
-    pub fn has_open(&self, numbers: &[u64]) -> bool {
-        let files = fs::read_dir(self.file("fd")).into_iter().flatten().flatten();
-        // Looking at any other file could wait for a dead mount.
-        let is_in_dev = |link: &PathBuf| fs::read_link(link).is_ok_and(|to| to.starts_with("/dev"));
-        let mut nodes = files.map(|file| file.path()).filter(is_in_dev).flat_map(fs::metadata);
-        nodes.any(|node| numbers.contains(&node.rdev()))
+    /// The numbers of the device nodes that it has open; none if we may not look.
+    pub fn open_devices(&self) -> Option<Vec<u64>> {
+        let is_forbidden = |error: &io::Error| error.kind() == io::ErrorKind::PermissionDenied;
+        let files = match fs::read_dir(self.file("fd")) {
+            Err(error) => return (!is_forbidden(&error)).then(Vec::new),
+            Ok(files) => files.flatten().map(|file| file.path()),
+        };
+        let mut numbers = Vec::new();
+        for file in files {
+            match fs::read_link(&file) {
+                Err(error) if is_forbidden(&error) => return None,
+                // Looking at any other file could wait for a dead mount.
+                Ok(target) if target.starts_with("/dev") => {
+                    numbers.extend(fs::metadata(&file).map(|node| node.rdev()));
+                }
+                _ => {}
+            }
+        }
+        Some(numbers)
+    }
+
+    pub fn has_open(&self, devices: &[u64]) -> bool {
+        self.open_devices().into_iter().flatten().any(|number| devices.contains(&number))
     }
 
     /// None where that cannot be known.
