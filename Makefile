@@ -13,7 +13,7 @@ RULE      := 90-v4l2-profile.rules
 UNITS     := system/v4l2-profile.service system/v4l2-profile-resume.service user/v4l2-profile.service
 DOCDIR    := $(DATADIR)/doc/v4l2-profile
 LICENSES  := $(DESTDIR)/usr/share/licenses/v4l2-profile
-SOURCES   := Cargo.toml Cargo.lock build.rs packaging/commands.ld udev-rules/$(RULE) packaging/v4l2-profile.5 \
+SOURCES   := Cargo.toml Cargo.lock udev-rules/$(RULE) packaging/v4l2-profile.5 \
              $(shell find src packaging/systemd packaging/completions -type f)
 FIRST_RELEASE := 9a92e81
 
