@@ -9,7 +9,7 @@ use crate::control::{Control, Flags, Id, Kind, Literal, MenuItem, Range, vendor}
 use crate::device::descriptors::{extension_units, topology};
 use crate::import::{self, FORMATS};
 use crate::profile::{Profile, pattern};
-use crate::reconcile::{Options, reconcile};
+use crate::reconcile::{OnError, Options, reconcile};
 use crate::snapshot;
 use crate::text::{Fault, Place, Source};
 
@@ -67,7 +67,7 @@ pub fn profile(bytes: &[u8]) {
     };
     match snapshot::parse(&profile) {
         Ok(mut snapshot) => {
-            let dry_run = Options { dry_run: true, ..Options::default() };
+            let dry_run = Options::dry_run(OnError::RollBack);
             show(&reconcile(&mut snapshot, &profile.settings, dry_run).errors());
             snapshot::render(&snapshot, profile.matcher.as_ref(), "");
         }
@@ -131,7 +131,7 @@ pub fn import(format: &str, bytes: &[u8]) {
         assert_eq!(ids.filter(|id| id.is_action()).count(), 0, "{text}");
         if profile.is_snapshot {
             let mut snapshot = snapshot::parse(&profile).unwrap_or_else(|f| panic!("{f}\n{text}"));
-            let dry_run = Options { dry_run: true, ..Options::default() };
+            let dry_run = Options::dry_run(OnError::RollBack);
             let errors = reconcile(&mut snapshot, &profile.settings, dry_run).errors();
             assert!(errors.is_empty(), "{}\n{text}", errors[0]);
         }

@@ -11,12 +11,12 @@ use crate::system::{host_name, is_root, service};
 use crate::text::{Fault, Faults, listed, quoted};
 
 pub fn run(args: &Apply, global: &Global) -> CommandResult {
-    let writes = match (args.force || args.insist, &args.scope.preset) {
-        (true, _) => Writes::All,
-        (false, Some(_)) => Writes::DifferingAndUnknown,
-        (false, None) => Writes::Differing,
-    };
-    let options = Options { writes, insist: args.insist, ..args.write.options() };
+    let options = args.write.options(match args.scope.preset {
+        _ if args.insist => Writes::AllInsisting,
+        _ if args.force => Writes::All,
+        Some(_) => Writes::DifferingAndUnknown,
+        None => Writes::Differing,
+    });
     let mut output = converge(&args.scope, global, options)?;
     let is_choice = args.scope.preset.is_some() && !options.dry_run && !output.devices.is_empty();
     if is_choice && !is_root() && !service::is_running() {
@@ -30,7 +30,7 @@ pub fn run(args: &Apply, global: &Global) -> CommandResult {
 pub fn converge(scope: &Scope, global: &Global, options: Options) -> CommandResult {
     let files = global.profile_files(&scope.files)?;
     let faults = files.faults();
-    if !options.keep_going || files.profiles().next().is_none() {
+    if !options.keeps_going() || files.profiles().next().is_none() {
         faults.clone().or(())?;
     }
     let (devices, unused) = pair_up(scope, &files)?;

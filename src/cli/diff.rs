@@ -6,14 +6,12 @@ use super::args::{Diff, Global};
 use super::review::Review;
 use super::{CommandResult, apply, runs};
 use crate::job::CameraProfiles;
-use crate::reconcile::Options;
+use crate::reconcile::{OnError, Options};
 
 pub fn run(args: &Diff, global: &Global) -> CommandResult {
     match &args.against {
         Some(snapshot) => against(snapshot, args, global),
-        None => {
-            apply::converge(&args.scope, global, Options { dry_run: true, ..Options::default() })
-        }
+        None => apply::converge(&args.scope, global, Options::dry_run(OnError::RollBack)),
     }
 }
 

@@ -34,7 +34,7 @@ use self::args::{Cli, Command, DeviceArg, Global, Internal, WriteFlags};
 use self::output::Output;
 use crate::device::{Identity, select};
 use crate::profile::{Folder, ProfileFiles};
-use crate::reconcile::Options;
+use crate::reconcile::{OnError, Options, Writes};
 use crate::system::interrupt;
 use crate::text::{Fault, Faults};
 
@@ -121,7 +121,8 @@ impl DeviceArg {
 }
 
 impl WriteFlags {
-    fn options(&self) -> Options {
-        Options { dry_run: self.dry_run, keep_going: self.keep_going, ..Options::default() }
+    fn options(&self, writes: Writes) -> Options {
+        let on_error = if self.keep_going { OnError::KeepGoing } else { OnError::RollBack };
+        Options { dry_run: self.dry_run, ..Options::new(writes, on_error) }
     }
 }

@@ -6,11 +6,11 @@ use crate::control::{Control, Flags, Literal};
 use crate::device::Device;
 use crate::job::CameraReport;
 use crate::profile::{Key, Setting};
-use crate::reconcile::{Options, Outcome, Report, Skip, Writes, reconcile};
+use crate::reconcile::{Outcome, Report, Skip, Writes, reconcile};
 use crate::text::Fault;
 
 pub fn run(args: &Reset) -> CommandResult {
-    let options = Options { writes: Writes::All, skip_inactive: true, ..args.write.options() };
+    let options = args.write.options(Writes::WholeState);
     let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
         let mut listing = match device.list() {
             Ok(listing) => listing,

@@ -7,7 +7,7 @@ use super::{CommandResult, apply, runs};
 use crate::device::{Identity, discover, select};
 use crate::job::CameraReport;
 use crate::profile::{MatchKey, Profile, Selection};
-use crate::reconcile::{Options, Status, Writes, reconcile};
+use crate::reconcile::{Status, Writes, reconcile};
 use crate::text::Faults;
 
 pub fn run(args: &Restore) -> CommandResult {
@@ -18,7 +18,7 @@ pub fn run(args: &Restore) -> CommandResult {
         Some(device) => return Err(apply::mismatch(&profile, Some(&device)).into()),
         None => find_owner(&profile, args.ignore_match)?,
     };
-    let options = Options { writes: Writes::All, ..args.write.options() };
+    let options = args.write.options(Writes::All);
     let runs = runs::on_each(&[(device, ())], options, |identity, device, ()| CameraReport {
         selection: Selection { profiles: vec![Arc::clone(&profile)] },
         ..CameraReport::of(identity, reconcile(device, &profile.settings, options))

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::device::Snapshot;
 use crate::job::CameraReport;
 use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
-use crate::reconcile::{Options, reconcile};
+use crate::reconcile::{OnError, Options, reconcile};
 use crate::snapshot;
 use crate::text::{Fault, Faults, listed};
 
@@ -60,11 +60,7 @@ impl Review {
         let note = (!unjudged.is_empty()).then(|| {
             format!("not compared, since the snapshot does not record them: {}", listed(unjudged))
         });
-        let report = reconcile(
-            &mut self.snapshot,
-            &settings,
-            Options { dry_run: true, ..Options::default() },
-        );
+        let report = reconcile(&mut self.snapshot, &settings, Options::dry_run(OnError::RollBack));
         CameraReport {
             device: self.snapshot.identity.clone(),
             selection,

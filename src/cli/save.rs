@@ -11,7 +11,7 @@ use super::{CommandResult, json};
 use crate::device::{Device, Distinction, Identity, Reading, Snapshot, discover};
 use crate::job::CameraProfiles;
 use crate::profile::{Folder, Matcher, NO_PRESET, Profile, ProfileFiles, edit, preset_name};
-use crate::reconcile::{Options, Status, reconcile};
+use crate::reconcile::{OnError, Options, Status, reconcile};
 use crate::snapshot::{self, Saving};
 use crate::system::{folders, host_name, is_root, service};
 use crate::text::{Fault, Faults, count, quoted, replace_file};
@@ -135,11 +135,7 @@ fn overrides(
     let preset = preset.map(Into::into).or_else(|| wanted.remembered_preset(device));
     let (mut settings, _) = wanted.settings(device, preset.as_deref());
     settings.retain(|setting| !setting.is_video());
-    let report = reconcile(
-        &mut snapshot.clone(),
-        &settings,
-        Options { dry_run: true, ..Options::default() },
-    );
+    let report = reconcile(&mut snapshot.clone(), &settings, Options::dry_run(OnError::RollBack));
     let overridden = report
         .changes()
         .filter(|item| saved.iter().any(|reading| reading.control.id == item.control.id));

@@ -5,13 +5,13 @@ use super::{CommandResult, runs};
 use crate::control::{Literal, names, video};
 use crate::job::{CameraProfiles, CameraReport};
 use crate::profile::{Folder, Key, ProfileFiles, Reapply, Setting};
-use crate::reconcile::{Item, Options, Outcome, Writes, reconcile};
+use crate::reconcile::{Item, Outcome, Writes, reconcile};
 use crate::text::{Fault, Faults, quoted, shortened};
 
 pub fn run(args: &Set, global: &Global) -> CommandResult {
     let settings = settings(&args.pairs)?;
     let files = ProfileFiles::load(&Folder::list(&global.profile_dir));
-    let options = Options { writes: Writes::All, allow_actions: true, ..args.write.options() };
+    let options = args.write.options(Writes::AllAndActions);
     let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
         let report = reconcile(device, &settings, options);
         let profiles = CameraProfiles::matching(&files, identity);

@@ -11,7 +11,7 @@ use super::{CommandResult, json};
 use crate::control::{Control, Flags, Id, Kind, State, Value};
 use crate::device::{Device, Reading, Snapshot};
 use crate::job::{CameraProfiles, CameraReport, Job};
-use crate::reconcile::{Item, Options};
+use crate::reconcile::{Item, OnError, Options};
 
 const BAR_CELLS: i128 = 8;
 
@@ -28,10 +28,7 @@ type Cells = [(Style, String); 7];
 pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
     let (identity, files) = (args.one()?, global.profile_files(&[])?);
     with_snapshot(&identity, |snapshot, device, output| {
-        let job = Job {
-            options: Options { dry_run: true, keep_going: true, ..Options::default() },
-            ..Job::default()
-        };
+        let job = Job { options: Options::dry_run(OnError::KeepGoing), ..Job::default() };
         let run = job.run(&identity, device, &CameraProfiles::matching(&files, &identity));
         let mut readings = snapshot.readings.clone();
         // To read the timings makes the receiver measure the signal, so a profile must ask for it.

@@ -6,7 +6,7 @@ use super::{Remark, profiles};
 use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, Snapshot, users};
 use crate::job::{CameraProfiles, CameraReport, Job};
 use crate::profile::{ProfileFiles, Setting};
-use crate::reconcile::{Item, Options, Report, Status};
+use crate::reconcile::{Item, OnError, Options, Report, Status};
 use crate::system::processes::Process;
 use crate::system::recent::Entry;
 use crate::text::{Fault, Faults, count, listed};
@@ -42,7 +42,7 @@ impl Camera {
             Ok(mut device) => match Snapshot::take(identity, &mut device) {
                 Err(error) => camera.refusal = Some((Fault::new(error.to_string()), false)),
                 Ok(snapshot) => {
-                    let options = Options { dry_run: true, keep_going: true, ..Options::default() };
+                    let options = Options::dry_run(OnError::KeepGoing);
                     let job = Job { options, ..Job::default() };
                     camera.run = job.run(identity, &mut device, &wanted);
                     camera.snapshot = Some(snapshot);

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::device::Identity;
 use crate::profile::Reapply;
-use crate::reconcile::{Options, Writes};
+use crate::reconcile::{OnError, Options, Writes};
 
 /// Of several that are due, the first is served first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,15 +66,17 @@ impl Trigger {
             _ => (Writes::All, Reapply::OnPlug),
         };
         Options {
-            writes,
+            // What uvcvideo would answer first is either its one true read or its stale cache.
+            writes: if writes == Writes::All && device.is_uvc() {
+                Writes::AllUnread
+            } else {
+                writes
+            },
+            on_error: OnError::KeepGoing,
             reapply,
             dry_run: self == Self::AfterRule,
-            // What uvcvideo would answer first is either its one true read or its stale cache.
-            read_first: writes != Writes::All || !device.is_uvc(),
-            keep_going: true,
             // The next stream start must not wait for a motor; the repeats will look at it again.
             motor_time: (self != Self::Stream).then_some(Options::MOTOR_TIME),
-            ..Options::default()
         }
     }
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::Options;
 use super::catalog::Catalog;
+use super::{Options, Writes};
 use crate::control::{Control, Flags, Id, modes, vendor, video};
 use crate::device::Error;
 use crate::profile::{Key, Reapply, Setting};
@@ -70,7 +70,7 @@ pub fn resolve(
                     let fault = Fault::new(format!("{} is given twice", control.name()));
                     desired.faults.push(here(fault.help("keep one of the two")));
                 }
-                if options.keep_going {
+                if options.keeps_going() {
                     desired.fallbacks.entry(control.id).or_default().push(earlier.clone());
                 }
             }
@@ -164,7 +164,7 @@ fn unwritable(control: &Control, options: Options) -> Option<Fault> {
     let name = control.name();
     if control.flags.contains(Flags::READ_ONLY) {
         Some(Fault::new(format!("{name} is read-only")).help("leave it out"))
-    } else if control.is_action() && !options.allow_actions {
+    } else if control.is_action() && options.writes != Writes::AllAndActions {
         Some(action_fault(&name))
     } else {
         None

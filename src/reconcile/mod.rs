@@ -43,27 +43,35 @@ pub enum Writes {
     Differing,
     /// Write-only controls too.
     DifferingAndUnknown,
-    /// The driver's cache may hide that the camera forgot.
+    /// The driver's cache may hide that the camera forgot. Each kind below writes all, too.
     All,
+    /// With no read before, so nothing can be compared or rolled back. uvcvideo passes only the
+    /// first read after a plug to the camera, and that one is worth more after the write.
+    AllUnread,
+    /// As if every file said `insist = true`.
+    AllInsisting,
+    /// Buttons and moves too, which only a person may ask for.
+    AllAndActions,
+    /// With the values under its automatic modes: each is written if it can be, and else skipped.
+    WholeState,
+}
+
+/// What follows a value that is invalid or refused.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OnError {
+    #[default]
+    RollBack,
+    /// It costs only that value.
+    KeepGoing,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub writes: Writes,
+    pub on_error: OnError,
     pub dry_run: bool,
-    /// Without it nothing can be compared or rolled back. But uvcvideo passes only the first read
-    /// after a plug to the camera, so that one is worth more after the write.
-    pub read_first: bool,
-    /// A value that is invalid or refused costs only that value, and nothing is rolled back.
-    pub keep_going: bool,
     /// Settings that ask for less than this are left out.
     pub reapply: Reapply,
-    /// As if every file said `insist = true`.
-    pub insist: bool,
-    pub allow_actions: bool,
-    /// For a whole state, with the values under its automatic modes: each is written if it can
-    /// be, and else skipped.
-    pub skip_inactive: bool,
     /// How long a motor may stand short of its place before it counts as not having arrived.
     /// With none, a motor that is on its way is reported as sent.
     pub motor_time: Option<Duration>,
@@ -71,21 +79,24 @@ pub struct Options {
 
 impl Options {
     pub const MOTOR_TIME: Duration = Duration::from_secs(3);
+
+    pub fn new(writes: Writes, on_error: OnError) -> Self {
+        let motor_time = Some(Self::MOTOR_TIME);
+        Self { writes, on_error, dry_run: false, reapply: Reapply::OnPlug, motor_time }
+    }
+
+    pub fn dry_run(on_error: OnError) -> Self {
+        Self { dry_run: true, ..Self::new(Writes::Differing, on_error) }
+    }
+
+    pub fn keeps_going(self) -> bool {
+        self.on_error == OnError::KeepGoing
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            writes: Writes::Differing,
-            dry_run: false,
-            read_first: true,
-            keep_going: false,
-            reapply: Reapply::OnPlug,
-            insist: false,
-            allow_actions: false,
-            skip_inactive: false,
-            motor_time: Some(Self::MOTOR_TIME),
-        }
+        Self::new(Writes::Differing, OnError::RollBack)
     }
 }
 

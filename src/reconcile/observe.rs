@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use nix::errno::Errno;
 
-use super::Options;
 use super::catalog::Catalog;
 use super::desired::Desired;
 use super::plan::Stage;
 use super::results::{StepResult, WriteResult};
+use super::{Options, Writes};
 use crate::control::{Control, Flags, Id, State, Value, modes};
 use crate::device::{Backoff, Device, Error, Result};
 
@@ -72,7 +72,9 @@ pub fn observe_after(
 
 /// The input and the format are never cached, and a mode that is not written must be known.
 fn is_read_first(control: &Control, desired: &Desired, options: Options) -> bool {
-    options.read_first || control.id.is_video() || !desired.settings.contains_key(&control.id)
+    options.writes != Writes::AllUnread
+        || control.id.is_video()
+        || !desired.settings.contains_key(&control.id)
 }
 
 fn describe_again(

@@ -13,7 +13,7 @@ use crate::control::{Id, State, Value, modes};
 use crate::device::{Access, Device, Identity, KernelDevice, Reading, Retrying, Snapshot};
 use crate::job::{self, CameraProfiles, Trigger};
 use crate::profile::{Key, NO_PRESET, Setting};
-use crate::reconcile::{Options, Report, Writes, reconcile};
+use crate::reconcile::{OnError, Options, Report, Writes, reconcile};
 use crate::text::{Fault, cause};
 use crate::v4l2::Node;
 
@@ -156,7 +156,7 @@ impl Camera {
             Task::Write { number, values } => {
                 self.written = number;
                 self.undo.touched.extend(values.keys());
-                first(self.write(&values, Options { allow_actions: true, ..quick() }).errors())
+                first(self.write(&values, quick(Writes::AllAndActions, OnError::RollBack)).errors())
             }
             Task::Save { preset } => {
                 let saved = self.commands.save(preset);
@@ -204,8 +204,7 @@ impl Camera {
         }
         // uvcvideo's cache hides a reset. On a driver that we do not know, any write may act.
         let writes = if self.snapshot.identity.is_uvc() { Writes::All } else { Writes::Differing };
-        let report =
-            reconcile(&mut device, &settings, Options { writes, keep_going: true, ..quick() });
+        let report = reconcile(&mut device, &settings, quick(writes, OnError::KeepGoing));
         drop(device);
         self.adopt(&report);
         if has_news {
@@ -220,13 +219,7 @@ impl Camera {
             self.undo.touched.extend(self.saved.in_force.keys());
         }
         let values = self.undo.writes(&self.snapshot);
-        let options = Options {
-            writes: Writes::All,
-            keep_going: true,
-            skip_inactive: true,
-            ..Options::default()
-        };
-        self.write(&values, options).errors()
+        self.write(&values, Options::new(Writes::WholeState, OnError::KeepGoing)).errors()
     }
 
     fn settings(&self, values: &State) -> Vec<Setting> {
@@ -339,6 +332,6 @@ pub(super) fn values(snapshot: &Snapshot) -> State {
 }
 
 /// The next key must not wait for a motor.
-fn quick() -> Options {
-    Options { writes: Writes::All, motor_time: None, ..Options::default() }
+fn quick(writes: Writes, on_error: OnError) -> Options {
+    Options { motor_time: None, ..Options::new(writes, on_error) }
 }

@@ -104,7 +104,9 @@ fn decide(
     let unavailable = observed.failed.get(&control.id).cloned().map(Skip::Unavailable);
     let action = match unavailable.or_else(|| gating::obstacle(control, is_held, earlier, observed))
     {
-        Some(Skip::Blocked(why)) if options.skip_inactive => Action::Skip(Skip::Inactive(why)),
+        Some(Skip::Blocked(why)) if options.writes == Writes::WholeState => {
+            Action::Skip(Skip::Inactive(why))
+        }
         Some(skip) => Action::Skip(skip),
         None if control.wait == Some(Wait::Holder) => match is_held {
             true => Action::Keep,
@@ -115,7 +117,7 @@ fn decide(
             _ => Action::Write(Reason::Forced),
         },
         None if !is_held => Action::Write(Reason::Differs),
-        None if options.writes == Writes::All => Action::Write(Reason::Forced),
+        None if options.writes >= Writes::All => Action::Write(Reason::Forced),
         None => Action::Keep,
     };
     decision(wanted, warning, action)

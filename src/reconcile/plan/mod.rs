@@ -12,10 +12,10 @@ pub use rollback::rollback;
 pub use step::{Stage, Step, Write};
 
 use self::retry::Retry;
-use super::Options;
 use super::desired::Desired;
 use super::observe::Observed;
 use super::results::{Attempt, Results};
+use super::{Options, Writes};
 use crate::control::{Control, Value, Wait, modes};
 use crate::device::Error;
 use crate::profile::Setting;
@@ -87,11 +87,12 @@ pub fn plan(desired: &Desired, observed: &Observed, results: &Results, options: 
     let has_failed = !desired.faults.is_empty()
         || !desired.failures.is_empty()
         || decisions.iter().any(|decision| decision.has_failed(results));
-    let is_aborted = has_failed && !options.keep_going;
+    let is_aborted = has_failed && !options.keeps_going();
 
     let mut steps = if is_aborted { Vec::new() } else { steps(&decisions, observed, options) };
-    if let Some(first) =
-        steps.first_mut().filter(|_| results.steps.is_empty() && options.skip_inactive)
+    if let Some(first) = steps
+        .first_mut()
+        .filter(|_| results.steps.is_empty() && options.writes == Writes::WholeState)
     {
         first.preparation.extend(values_about_to_be_locked(&decisions, observed));
     }
@@ -124,10 +125,11 @@ fn steps(decisions: &[Decision], observed: &Observed, options: Options) -> Vec<S
         for decision in decisions.iter().filter(|decision| decision.is_due()) {
             let Some(write) = decision.write(observed) else { continue };
             let insists = decision.setting.policy.insist
-                || (options.insist && decision.setting.key.is_safe_to_vary());
+                || (options.writes == Writes::AllInsisting
+                    && decision.setting.key.is_safe_to_vary());
             let neighbour = write.control.neighbour(&write.value).filter(|_| insists);
             step.preparation.extend(neighbour.map(|value| Write { value, ..write.clone() }));
-            let stops_if_refused = !options.keep_going && !write.is_held();
+            let stops_if_refused = !options.keeps_going() && !write.is_held();
             step.writes.push(Write { stops_if_refused, ..write });
         }
         step

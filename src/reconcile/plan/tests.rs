@@ -3,6 +3,7 @@
 use nix::errno::Errno;
 
 use super::*;
+use crate::reconcile::OnError;
 use crate::reconcile::catalog::Catalog;
 use crate::reconcile::desired::resolve;
 use crate::reconcile::observe::observe;
@@ -105,11 +106,11 @@ fn a_rollback_goes_backwards_and_then_restores_the_values_under_the_old_modes() 
 #[test]
 fn a_bad_value_stops_everything_or_costs_only_itself() {
     let text = "[controls]\nbrightness = 999\ncontrast = 1\ngain = 5";
-    let plan = |keep_going| {
-        Case::new(Camera::webcam(), text, Options { keep_going, ..Options::default() }).plan()
+    let plan = |on_error| {
+        Case::new(Camera::webcam(), text, Options { on_error, ..Options::default() }).plan()
     };
-    assert_eq!((plan(false).is_aborted, plan(false).steps), (true, vec![]));
-    assert_eq!(spelt(&plan(true).steps), ["gain=5"]);
+    assert_eq!((plan(OnError::RollBack).is_aborted, plan(OnError::RollBack).steps), (true, vec![]));
+    assert_eq!(spelt(&plan(OnError::KeepGoing).steps), ["gain=5"]);
 }
 
 #[test]

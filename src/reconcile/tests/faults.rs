@@ -35,14 +35,21 @@ fn every_fault_ends_as_wanted_or_as_before_or_with_a_report_that_names_what_diff
         // Twice the calls of a clean run, to reach those of the search and the rollback too.
         let calls = (0..goal.calls * 2).flat_map(|call| ERRORS.map(|errno| (call, errno)));
         for (call, errno) in calls {
-            for (times, keep_going) in
-                [1, 2, 3, usize::MAX].into_iter().flat_map(|times| [(times, false), (times, true)])
+            for (times, on_error) in [1, 2, 3, usize::MAX]
+                .into_iter()
+                .flat_map(|times| [(times, OnError::RollBack), (times, OnError::KeepGoing)])
             {
                 let fail = Fail { call, errno, times };
                 let mut camera =
                     Retrying::within(Camera { fail: Some(fail), ..start.clone() }, Duration::ZERO);
-                let report = reconcile(&mut camera, &settings, Options { keep_going, ..options() });
-                endings[judge(&start, &goal, camera.inner(), &report, keep_going)] += 1;
+                let report = reconcile(&mut camera, &settings, Options { on_error, ..options() });
+                endings[judge(
+                    &start,
+                    &goal,
+                    camera.inner(),
+                    &report,
+                    on_error == OnError::KeepGoing,
+                )] += 1;
             }
         }
     }

@@ -151,7 +151,8 @@ fn in_a_run_that_keeps_going_an_overridden_value_stands_in_for_a_bad_one() {
     let mut settings = profile("[controls]\ngain = 7").settings;
     let later = crate::text::Source::new("later.toml", "[controls]\ngain = 999\nbrightness = 1");
     settings.extend(crate::profile::Profile::parse(&later).unwrap().settings);
-    let report = reconcile(&mut camera, &settings, Options { keep_going: true, ..options() });
+    let report =
+        reconcile(&mut camera, &settings, Options { on_error: OnError::KeepGoing, ..options() });
     assert_eq!(errors(&report), ["later.toml:2: gain cannot be 999 (it takes 0 to 255)"]);
     assert_eq!((camera.value("gain"), camera.value("brightness")), (7, 1));
 }

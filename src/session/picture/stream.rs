@@ -10,7 +10,7 @@ use crate::control::{Id, State, Value};
 use crate::device::{Access, Device, Error, Identity};
 use crate::job;
 use crate::profile::{Key, Setting};
-use crate::reconcile::{Options, Report, reconcile};
+use crate::reconcile::{OnError, Options, Report, Writes, reconcile};
 use crate::text::Fault;
 use crate::v4l2::{Capture, Format, Node, Queue};
 
@@ -99,7 +99,7 @@ pub fn start(
             change.extend(goal.get(&id).map(setting));
         }
         // A driver may adjust the size, and whatever it settles on will do.
-        reconcile(&mut device, &change, Options { keep_going: true, ..Options::default() });
+        reconcile(&mut device, &change, Options::new(Writes::Differing, OnError::KeepGoing));
     }
     let node = open()?;
     Encoding::of(node.format(queue)?.fourcc).ok_or(NoPicture::NoFormat)?;
@@ -107,7 +107,7 @@ pub fn start(
 }
 
 fn apply(identity: &Identity, settings: &[Setting]) -> Report {
-    let options = Options { keep_going: true, ..Options::default() };
+    let options = Options::new(Writes::Differing, OnError::KeepGoing);
     let opened = job::open(identity, Access::Unattended(Duration::from_secs(2)));
     opened.map_or_else(|report| *report, |mut device| reconcile(&mut device, settings, options))
 }
