@@ -22,11 +22,14 @@ pub mod fuzz;
 mod import;
 mod job;
 mod limits;
+mod ops;
 mod profile;
 mod reconcile;
+mod reply;
 #[cfg(feature = "session")]
 mod session;
 mod snapshot;
+mod store;
 mod system;
 #[cfg(test)]
 mod testing;

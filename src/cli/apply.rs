@@ -1,152 +1,37 @@
-//! `apply`, and what `diff` shares with it: which profiles go to which device.
+//! `apply` and `diff`.
 
-use super::args::{Apply, Global, Scope};
-use super::output::Output;
+use super::args::{Apply, Diff, Scope};
 use super::{CommandResult, runs};
-use crate::device::{Identity, discover};
-use crate::job::{CameraProfiles, CameraReport, Job, preset};
-use crate::profile::{NO_PRESET, Profile, ProfileFiles, preset_name};
-use crate::reconcile::{Options, Status, Writes};
-use crate::system::{host_name, is_root, service};
-use crate::text::{Fault, Faults, listed, quoted};
+use crate::ops;
+use crate::reconcile::{OnError, Options, Writes};
+use crate::store::Store;
+use crate::text::Fault;
 
-pub fn run(args: &Apply, global: &Global) -> CommandResult {
+pub fn run(args: &Apply, store: &Store) -> CommandResult {
     let options = args.write.options(match args.scope.preset {
         _ if args.insist => Writes::AllInsisting,
         _ if args.force => Writes::All,
         Some(_) => Writes::DifferingAndUnknown,
         None => Writes::Differing,
     });
-    let mut output = converge(&args.scope, global, options)?;
-    let is_choice = args.scope.preset.is_some() && !options.dry_run && !output.devices.is_empty();
-    if is_choice && !is_root() && !service::is_running() {
-        output.warn(service::not_running(
-            "the preset will not come back after a replug, a resume or a stream start",
-        ));
-    }
-    Ok(output)
+    Ok(runs::output(&ops::apply(store, &args.scope.resolve(store)?, options)?))
 }
 
-pub fn converge(scope: &Scope, global: &Global, options: Options) -> CommandResult {
-    let files = global.profile_files(&scope.files)?;
-    let faults = files.faults();
-    if !options.keeps_going() || files.profiles().next().is_none() {
-        faults.clone().or(())?;
-    }
-    let (devices, unused) = pair_up(scope, &files)?;
-    let preset = requested_preset(scope, &files, devices.iter().map(|(_, wanted)| wanted))?;
-    let attached = if preset.is_some() { discover::attached()? } else { Vec::new() };
-
-    let job = Job { options, preset: preset.as_deref(), ..Job::default() };
-    let runs = runs::on_each(&devices, options, |identity, device, wanted| {
-        let mut run = job.run(identity, device, wanted);
-        if let Some(name) = job.preset.filter(|_| has_taken_effect(&run, job)) {
-            run.report.failures.extend(preset::remember(identity, &attached, name).err());
-        }
-        run
-    });
-    let mut output = runs::output(&runs);
-    output.errors(&faults.0, Status::BadInput);
-    output.warnings(&unused);
-    if runs.is_empty() {
-        say_nothing_matches(&mut output, &files);
-    }
-    Ok(output)
-}
-
-pub fn say_nothing_matches(output: &mut Output, files: &ProfileFiles) {
-    let none_installed = files.profiles().next().is_none();
-    output.line(if none_installed {
-        "no profile is installed"
-    } else {
-        "no installed profile matches"
-    });
-}
-
-fn has_taken_effect(run: &CameraReport, job: Job<'_>) -> bool {
-    let report = &run.report;
-    let was_written = report.unrestored.is_none() && report.has_written();
-    !report.is_dry_run
-        && (report.status() == Status::AsWanted || was_written)
-        && job.preset == Some(run.preset.as_deref().unwrap_or(NO_PRESET))
-}
-
-type Pairs = Vec<(Identity, CameraProfiles)>;
-
-/// Each device with what is wanted of it, and a warning for each named file that is for none.
-fn pair_up(scope: &Scope, files: &ProfileFiles) -> Result<(Pairs, Vec<Fault>), Faults> {
-    let (named, host) = (scope.device.named()?, host_name());
-    let is_for = |profile: &Profile, device: &Identity| match &profile.matcher {
-        Some(matcher) => scope.ignore_match || matcher.matches(device, &host),
-        None => named.is_some(),
-    };
-    let devices = named.clone().map_or_else(discover::attached, |device| Ok(vec![device]))?;
-    let pair = |device: Identity| {
-        let wanted = CameraProfiles::select(files, |profile| is_for(profile, &device));
-        (!wanted.is_empty()).then_some((device, wanted))
-    };
-    let pairs: Pairs = devices.into_iter().filter_map(pair).collect();
-
-    let is_unused = |profile: &&std::sync::Arc<Profile>| {
-        !scope.files.is_empty() && !pairs.iter().any(|(device, _)| is_for(profile, device))
-    };
-    let unused: Vec<_> = files
-        .profiles()
-        .filter(is_unused)
-        .map(|profile| mismatch(profile, named.as_ref()))
-        .collect();
-    if pairs.is_empty() {
-        Faults(unused.clone()).or(())?;
-    }
-    Ok((pairs, unused))
-}
-
-/// Why `profile` is not for `device`, or for any device that is attached.
-pub fn mismatch(profile: &Profile, device: Option<&Identity>) -> Fault {
-    let (path, host) = (profile.path().display(), host_name());
-    match (&profile.matcher, device) {
-        (None, _) => Fault::new(format!("{path} has no [match], so it is for no device"))
-            .help("name one with -d, or add a [match]"),
-        (Some(_), None) => Fault::new(format!("{path} matches no attached device"))
-            .help("`v4l2-profile list` shows what identifies each"),
-        (Some(matcher), Some(device)) => {
-            let has = |key: crate::profile::MatchKey| {
-                format!(
-                    "{} {}",
-                    key.name(),
-                    key.of(device).map_or("differs".into(), |text| format!("is {}", quoted(&text)))
-                )
-            };
-            let differences = listed(matcher.mismatches(device, &host).map(has));
-            Fault::new(format!("{path} does not match {device}, whose {differences}"))
-                .help("--ignore-match with -d uses it anyway")
-        }
-    }
-}
-
-/// The name after `--preset`, which the profiles of some device must know.
-pub fn requested_preset<'a>(
-    scope: &Scope,
-    files: &ProfileFiles,
-    wanted: impl Iterator<Item = &'a CameraProfiles>,
-) -> Result<Option<String>, Fault> {
-    let Some(name) = scope.preset.as_deref().map(preset_name) else { return Ok(None) };
-    let mut profiles: Vec<_> = wanted.flat_map(|wanted| &wanted.selection.profiles).collect();
-    if profiles.is_empty() {
-        profiles.extend(files.profiles());
-    }
-    let known: std::collections::BTreeSet<_> =
-        profiles.iter().flat_map(|profile| profile.presets.keys()).collect();
-    if name == NO_PRESET || known.contains(&name) {
-        return Ok(Some(name));
-    }
-    Err(Fault::new(format!("there is no preset {}", quoted(&name))).help(match known.is_empty() {
-        true => "the profiles have no presets; `v4l2-profile save --preset NAME` makes one".into(),
-        false => {
-            format!(
-                "the presets are {}; `--preset {NO_PRESET}` goes back to no preset",
-                listed(known)
-            )
-        }
+pub fn diff(args: &Diff, store: &Store) -> CommandResult {
+    let scope = args.scope.resolve(store)?;
+    Ok(runs::output(&match &args.against {
+        Some(snapshot) => ops::diff_against(store, &scope, snapshot, args.host.as_deref())?,
+        None => ops::apply(store, &scope, Options::dry_run(OnError::RollBack))?,
     }))
+}
+
+impl Scope {
+    fn resolve(&self, store: &Store) -> Result<ops::Scope, Fault> {
+        Ok(ops::Scope {
+            device: self.device.named(store)?,
+            files: self.files.clone(),
+            ignore_match: self.ignore_match,
+            preset: self.preset.clone(),
+        })
+    }
 }

@@ -6,8 +6,9 @@ use super::args::DeviceArg;
 use super::output::Output;
 use crate::control::{Control, Flags, Kind, Literal, MenuItem, Value};
 use crate::device::{Access, Device, KernelDevice, discover};
-use crate::profile::{Folder, NO_PRESET, ProfileFiles};
+use crate::profile::NO_PRESET;
 use crate::reconcile::Status;
+use crate::store::Store;
 
 pub fn run(line: &str) -> Output {
     let mut words =
@@ -42,7 +43,7 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
             )
         }
         "--preset" => {
-            let files = ProfileFiles::load(&Folder::list(&[]));
+            let files = Store::of_process(&[]).profiles();
             let names = files.profiles().flat_map(|profile| profile.presets.keys().cloned());
             Some(names.chain([NO_PRESET.into()]).collect())
         }
@@ -58,7 +59,11 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
 
 fn settings(device: &DeviceArg, current: &str) -> Option<Vec<String>> {
     let at_once = Access::Unattended(Duration::ZERO);
-    let controls = KernelDevice::open(&device.one().ok()?, at_once).ok()?.list().ok()?.controls;
+    let controls = KernelDevice::open(&device.one(&Store::of_process(&[])).ok()?, at_once)
+        .ok()?
+        .list()
+        .ok()?
+        .controls;
     let writable =
         controls.iter().filter(|c| !c.flags.contains(Flags::READ_ONLY) && !c.id.is_video());
     let (done, pair) = current.split_at(current.rfind(',').map_or(0, |comma| comma + 1));

@@ -3,16 +3,16 @@
 use annotate_snippets::Level;
 use serde_json::json;
 
-use super::args::{Doctor, Global};
+use super::args::Doctor;
 use super::output::{ACCENT, DIM, GOOD, Output, PLAIN, styled};
 use super::{CommandResult, json};
 use crate::doctor::{self, Machine, Remark, Verdict};
 use crate::reconcile::Status;
+use crate::store::Store;
 use crate::text::count;
 
-pub fn run(args: &Doctor, global: &Global) -> CommandResult {
-    let files = global.profile_files(&[])?;
-    let machine = Machine::inspect(args.device.named()?, &global.profile_dir, files)?;
+pub fn run(args: &Doctor, store: &Store) -> CommandResult {
+    let machine = Machine::inspect(store, args.device.named(store)?)?;
     let remarks = machine.remarks();
     let (findings, others): (Vec<_>, Vec<_>) =
         remarks.iter().partition(|remark| remark.verdict == Verdict::Finding);

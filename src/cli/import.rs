@@ -12,16 +12,17 @@ use crate::control::names;
 use crate::device::discover;
 use crate::import::{HOW_TO_MATCH, Imported, import};
 use crate::profile::Matcher;
+use crate::store::Store;
 use crate::text::{
     Fault, Source, cause, count, create_file, is_stdout, is_stream, replace_file, shortened,
 };
 
-pub fn run(args: &Import) -> CommandResult {
+pub fn run(args: &Import, store: &Store) -> CommandResult {
     let mut import = import(&Source::read(&args.file)?)?;
     let mut output = Output::default();
     // One by one, so that each lost setting is reported, even past the usual number of warnings.
     import.notes.drain(..).for_each(|note| output.warn(note));
-    if let Some(device) = args.device.named()? {
+    if let Some(device) = args.device.named(store)? {
         let matcher = Matcher::of(&device, device.distinction(&discover::attached()?));
         if !import.assign(&device, matcher) {
             let fault = Fault::new(format!("{device} is not used"));

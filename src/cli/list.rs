@@ -1,27 +1,19 @@
-//! `list`: the devices, none of which is asked for a value.
+//! `list`.
 
-use super::args::Global;
+use super::CommandResult;
 use super::output::{ACCENT, BOLD, DIM, Output, PLAIN, styled};
 use super::table::Table;
-use super::{CommandResult, json};
-use crate::device::{discover, select};
-use crate::job::CameraProfiles;
+use crate::ops::{self, ListedDevice};
 use crate::profile::MatchKey;
+use crate::store::Store;
 use crate::text::listed;
 
-pub fn run(global: &Global) -> CommandResult {
-    let (files, devices) = (global.profile_files(&[])?, discover::attached()?);
-    let (mut output, mut table) = (Output::default(), Table::default());
-    let has_controls: Vec<_> = devices.iter().map(select::has_controls).collect();
-    let mut folded = Vec::new();
-    for (device, &is_adjustable) in devices.iter().zip(&has_controls) {
-        let wanted = CameraProfiles::matching(&files, device);
-        let preset = wanted.remembered_preset(device);
-        output.devices.push(json::with(
-            json::device(device),
-            json::profiles(&wanted.selection, preset.as_deref()),
-        ));
-        if !is_adjustable && wanted.is_empty() && has_controls.contains(&true) {
+pub fn run(store: &Store) -> CommandResult {
+    let all = ops::list(store)?;
+    let has_any_controls = all.devices.iter().any(|device| device.has_controls);
+    let (mut table, mut folded) = (Table::default(), Vec::new());
+    for ListedDevice { identity: device, has_controls, selection, preset } in &all.devices {
+        if !has_controls && selection.profiles.is_empty() && has_any_controls {
             folded.push(device.node.display());
             continue;
         }
@@ -37,13 +29,13 @@ pub fn run(global: &Global) -> CommandResult {
                 row("or name", PLAIN, device.node_name.clone());
             }
         }
-        for profile in &wanted.selection.profiles {
+        for profile in &selection.profiles {
             row("profile", ACCENT, profile.path().display().to_string());
         }
-        if wanted.is_empty() {
+        if selection.profiles.is_empty() {
             row("profile", DIM, "none".into());
         }
-        for name in wanted.selection.preset_names() {
+        for name in selection.preset_names() {
             let is_chosen = preset.as_deref() == Some(name);
             row(
                 "preset",
@@ -56,10 +48,9 @@ pub fn run(global: &Global) -> CommandResult {
         table
             .heading(format!("\n{}", styled(DIM, format_args!("no controls: {}", listed(folded)))));
     }
-    output.text(match devices.is_empty() {
+    let text = match all.devices.is_empty() {
         true => "no camera is attached\n".into(),
         false => table.render().trim_start_matches('\n').to_owned(),
-    });
-    output.warnings(&files.faults().0);
-    Ok(output)
+    };
+    Ok(Output::of(text, &all))
 }

@@ -1,19 +1,14 @@
-//! The command line: one file a command, each giving an `Output` or the faults that stopped it.
+//! The command line: it parses arguments, calls an operation, and prints the result.
 
 mod apply;
 mod args;
 mod check;
 mod complete;
-mod diff;
 mod doctor;
 mod generate;
 mod import;
-mod json;
 mod list;
 mod output;
-mod reset;
-mod restore;
-mod review;
 mod runs;
 mod save;
 mod set;
@@ -25,21 +20,21 @@ mod trigger;
 #[cfg(feature = "tune")]
 mod tune;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use self::args::{Cli, Command, DeviceArg, Global, Internal, WriteFlags};
 use self::output::Output;
-use crate::device::{Identity, select};
-use crate::profile::{Folder, ProfileFiles};
+use crate::device::Identity;
+use crate::ops;
 use crate::reconcile::{OnError, Options, Writes};
+use crate::reply::{Reply, json};
+use crate::store::Store;
 use crate::system::interrupt;
-use crate::text::{Fault, Faults};
+use crate::text::Fault;
 
-/// An `Err` is status 2.
-type CommandResult = Result<Output, Faults>;
+type CommandResult = ops::Result<Output>;
 
 pub fn main() -> ExitCode {
     let first = std::env::args_os().nth(1).unwrap_or_default();
@@ -47,34 +42,36 @@ pub fn main() -> ExitCode {
         (internal(Internal::parse()), Global::default(), false)
     } else {
         let Cli { command, global } = Cli::parse();
-        (run(&command, &global), global, may_write(&command))
+        (run(&command, &Store::of_process(&global.profile_dir)), global, may_write(&command))
     };
-    let status =
-        outcome.unwrap_or_else(|faults| Output::refusal(&faults, may_write)).print(global.json);
+    let refusal = |error: ops::Error| {
+        let reply = Reply::from(&error);
+        Output::of(String::new(), if may_write { reply.with_changed() } else { reply })
+    };
+    let status = outcome.unwrap_or_else(refusal).print(global.json);
     // A signal that came during a write ends us now, after the run and its report.
     interrupt::release();
     ExitCode::from(status as u8)
 }
 
-fn run(command: &Command, global: &Global) -> CommandResult {
+fn run(command: &Command, store: &Store) -> CommandResult {
     match command {
         #[cfg(feature = "tune")]
-        Command::Tune(args) => tune::run(args, global),
-        Command::List => list::run(global),
-        Command::Show(args) => show::run(args, global),
-        Command::Set(args) => set::run(args, global),
-        Command::Snapshot(args) => snapshot::run(args),
-        Command::Restore(args) => restore::run(args),
-        Command::Save(args) => save::run(args, global),
-        Command::Diff(args) => diff::run(args, global),
-        Command::Apply(args) => apply::run(args, global),
-        Command::Reset(args) => reset::run(args),
-        Command::Check(args) => check::run(args, global),
-        Command::Doctor(args) => doctor::run(args, global),
-        Command::Import(args) => import::run(args),
+        Command::Tune(args) => tune::run(args, store),
+        Command::List => list::run(store),
+        Command::Show(args) => show::run(args, store),
+        Command::Set(args) => set::run(args, store),
+        Command::Snapshot(args) => snapshot::run(args, store),
+        Command::Restore(args) => set::restore(args, store),
+        Command::Save(args) => save::run(args, store),
+        Command::Diff(args) => apply::diff(args, store),
+        Command::Apply(args) => apply::run(args, store),
+        Command::Reset(args) => set::reset(args, store),
+        Command::Check(args) => check::run(args, store),
+        Command::Doctor(args) => doctor::run(args, store),
+        Command::Import(args) => import::run(args, store),
         Command::Watch(args) => {
-            Ok(crate::watch::serve(Folder::list(&global.profile_dir), args.poll)
-                .map(|()| Output::default())?)
+            Ok(crate::watch::serve(store, args.poll).map(|()| Output::default())?)
         }
         Command::Setup(args) => setup::run(args),
     }
@@ -96,27 +93,14 @@ fn may_write(command: &Command) -> bool {
     matches!(command, Set(_) | Restore(_) | Save(_) | Diff(_) | Apply(_) | Reset(_))
 }
 
-impl Global {
-    /// The `files` if there are any, or else the installed profiles.
-    fn profile_files(&self, files: &[PathBuf]) -> Result<ProfileFiles, Fault> {
-        if !files.is_empty() {
-            return Ok(ProfileFiles::of_files(files));
-        }
-        match self.profile_dir.iter().find(|folder| !folder.exists()) {
-            Some(missing) => Err(Fault::new(format!("there is no folder {}", missing.display()))),
-            None => Ok(ProfileFiles::load(&Folder::list(&self.profile_dir))),
-        }
-    }
-}
-
 impl DeviceArg {
-    fn named(&self) -> Result<Option<Identity>, Fault> {
-        self.device.as_deref().map(select::find).transpose()
+    fn named(&self, store: &Store) -> Result<Option<Identity>, Fault> {
+        self.device.is_some().then(|| self.one(store)).transpose()
     }
 
     /// The named device, or else the only camera.
-    fn one(&self) -> Result<Identity, Fault> {
-        self.named()?.map_or_else(select::only_camera, Ok)
+    fn one(&self, store: &Store) -> Result<Identity, Fault> {
+        ops::find(store, self.device.as_deref())
     }
 }
 

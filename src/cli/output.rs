@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use annotate_snippets::Level;
 use anstyle::{AnsiColor, Style};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use super::json;
 use crate::reconcile::Status;
+use crate::reply::{Reply, json};
 use crate::text::{Fault, Faults, cause, printable};
 
 pub const PLAIN: Style = Style::new();
@@ -46,11 +46,21 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn refusal(faults: &Faults, has_changed_key: bool) -> Self {
+    /// `text` for a person, and the rest as any front end has it.
+    pub fn of(text: String, reply: impl Into<Reply>) -> Self {
         let mut output = Self::default();
-        output.errors(&faults.0, Status::BadInput);
-        output.json.extend(has_changed_key.then(|| ("changed".into(), false.into())));
+        output.text(text);
+        output.reply(reply);
         output
+    }
+
+    pub fn reply(&mut self, reply: impl Into<Reply>) {
+        let Reply { status, fields, devices, errors, warnings } = reply.into();
+        self.status = self.status.max(status);
+        self.json.extend(fields);
+        self.devices.extend(devices);
+        self.warnings(&warnings);
+        self.errors(&errors, status);
     }
 
     /// For standard output, unless that takes JSON. Text from outside must be inert already.
@@ -66,34 +76,19 @@ impl Output {
         for fault in Faults::shown(faults) {
             self.status = self.status.max(status);
             self.parts.push(Part::Aside(fault.render(Level::ERROR)));
-            self.errors.push(fault);
         }
+        self.errors.extend_from_slice(faults);
     }
 
     pub fn warnings(&mut self, faults: &[Fault]) {
         for fault in Faults::shown(faults) {
             self.parts.push(Part::Aside(fault.render(Level::WARNING)));
-            self.warnings.push(fault);
         }
+        self.warnings.extend_from_slice(faults);
     }
 
     pub fn warn(&mut self, fault: Fault) {
         self.warnings(&[fault]);
-    }
-
-    /// The first error, or else the first warning, in one line.
-    #[cfg(feature = "tune")]
-    pub fn first_problem(&self) -> Option<String> {
-        self.errors.iter().chain(&self.warnings).next().map(ToString::to_string)
-    }
-
-    #[cfg(feature = "tune")]
-    pub fn first_line(&self) -> String {
-        let text = self.parts.iter().find_map(|part| match part {
-            Part::Text(text) => text.lines().next(),
-            Part::Aside(_) => None,
-        });
-        anstream::adapter::strip_str(text.unwrap_or_default()).to_string()
     }
 
     pub fn print(self, as_json: bool) -> Status {
@@ -109,16 +104,9 @@ impl Output {
             }
         }
         if as_json {
-            let mut object = Map::from_iter([("format".to_owned(), json!(json::FORMAT))]);
-            object.extend(self.json);
-            let faults = |faults: &[Fault]| faults.iter().map(json::fault).collect();
-            let lists = [
-                ("devices", self.devices),
-                ("errors", faults(&self.errors)),
-                ("warnings", faults(&self.warnings)),
-            ];
-            object.extend(lists.map(|(key, list)| (key.to_owned(), list.into())));
-            written = writeln!(stdout, "{}", json::inert(&object.into()));
+            let Self { status, json: fields, devices, errors, warnings, .. } = self;
+            let reply = Reply { status, fields, devices, errors, warnings };
+            written = writeln!(stdout, "{}", json::inert(&reply.into_json()));
         }
         match written.and_then(|()| stdout.flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

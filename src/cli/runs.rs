@@ -1,56 +1,22 @@
-//! Runs the reconciler for a command, and reports on each camera.
+//! Shows how the reconciler's run went on each camera.
 
 use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, note_line, styled};
-use super::{json, table::Table};
-use crate::device::{Access, Identity, KernelDevice, Retrying};
-use crate::job::{self, CameraReport};
-use crate::reconcile::{Item, Options, Outcome, Report, Status};
-use crate::system::interrupt;
-use crate::text::{Fault, count};
+use super::table::Table;
+use crate::job::CameraReport;
+use crate::ops::{Applied, Unmatched};
+use crate::reconcile::{Item, Outcome, Report, Status};
+use crate::text::count;
 
-/// Does `work` on each device while it is open and ours. Signals wait until the report is out.
-pub fn on_each<T: Sync>(
-    devices: &[(Identity, T)],
-    options: Options,
-    work: impl Fn(&Identity, &mut Retrying<KernelDevice>, &T) -> CameraReport + Sync,
-) -> Vec<CameraReport> {
-    let access = if options.dry_run { Access::Read } else { Access::Write };
-    if !options.dry_run {
-        interrupt::hold();
-    }
-    job::for_each(devices, |(identity, task)| match job::open(identity, access) {
-        Ok(mut device) => work(identity, &mut device, task),
-        Err(report) => CameraReport::of(identity, *report),
-    })
-}
-
-pub fn output(runs: &[CameraReport]) -> Output {
-    let mut output = Output::default();
-    for run in runs {
-        let report = &run.report;
-        let has_only_errors = report.changes().next().is_none()
-            && !report.has_written()
-            && !report.errors().is_empty();
-        if !has_only_errors {
-            output.text(text(run));
-        }
-        let of_device = |fault: Fault| match fault.place {
-            Some(_) if runs.len() == 1 => fault,
-            _ => Fault { message: format!("{}: {}", run.device, fault.message), ..fault },
-        };
-        output.warnings(&report.warnings().into_iter().map(of_device).collect::<Vec<_>>());
-        output.errors(
-            &report.errors().into_iter().map(of_device).collect::<Vec<_>>(),
-            report.status(),
-        );
-        output.devices.push(json::run(run));
-    }
-    output.status = job::worst(runs);
-    output.json.insert(
-        "changed".into(),
-        runs.iter().any(|run| run.report.changes().next().is_some()).into(),
-    );
-    output
+pub fn output(applied: &Applied) -> Output {
+    let has_only_errors = |report: &Report| {
+        report.changes().next().is_none() && !report.has_written() && !report.errors().is_empty()
+    };
+    let runs = applied.runs.iter().filter(|run| !has_only_errors(&run.report));
+    let unmatched = applied.unmatched.map(|why| match why {
+        Unmatched::NoProfile => "no profile is installed\n".to_owned(),
+        Unmatched::NoMatch => "no installed profile matches\n".to_owned(),
+    });
+    Output::of(runs.map(text).chain(unmatched).collect(), applied)
 }
 
 fn text(run: &CameraReport) -> String {

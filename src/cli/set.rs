@@ -1,55 +1,34 @@
-//! `set`: values from the command line.
+//! `set`, `reset` and `restore`: the commands that write values which no installed profile has.
 
-use super::args::{Global, Set};
+use super::args::{Reset, Restore, Set};
 use super::{CommandResult, runs};
-use crate::control::{Literal, names, video};
-use crate::job::{CameraProfiles, CameraReport};
-use crate::profile::{Folder, Key, ProfileFiles, Reapply, Setting};
-use crate::reconcile::{Item, Outcome, Writes, reconcile};
+use crate::control::Literal;
+use crate::ops;
+use crate::profile::{Key, Setting};
+use crate::reconcile::Writes;
+use crate::store::Store;
 use crate::text::{Fault, Faults, quoted, shortened};
 
-pub fn run(args: &Set, global: &Global) -> CommandResult {
-    let settings = settings(&args.pairs)?;
-    let files = ProfileFiles::load(&Folder::list(&global.profile_dir));
-    let options = args.write.options(Writes::AllAndActions);
-    let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
-        let report = reconcile(device, &settings, options);
-        let profiles = CameraProfiles::matching(&files, identity);
-        let (installed, _) =
-            profiles.settings(identity, profiles.remembered_preset(identity).as_deref());
-        let notes = report.items.iter().filter_map(|item| overwritten(item, &installed)).collect();
-        CameraReport { notes, ..CameraReport::of(identity, report) }
-    });
-    Ok(runs::output(&runs))
+pub fn run(args: &Set, store: &Store) -> CommandResult {
+    let (settings, options) = (settings(&args.pairs)?, args.write.options(Writes::AllAndActions));
+    Ok(runs::output(&ops::set(store, &args.device.one(store)?, &settings, options).into()))
 }
 
-/// A note if the service will put an installed value in the place of the one that was just set.
-fn overwritten(item: &Item, installed: &[Setting]) -> Option<String> {
-    let control = &item.control;
-    let is_about = |setting: &&Setting| setting.key.names(control) && !setting.is_video();
-    let setting = installed.iter().rfind(is_about)?;
-    let (value, _) = control.interpret(&setting.literal).ok()?;
-    let is_set = matches!(item.outcome, Outcome::Written | Outcome::Sent | Outcome::Unchanged);
-    let when = match setting.policy.reapply {
-        _ if !is_set || item.wanted.as_ref() == Some(&value) => return None,
-        Reapply::OnPlug => return None,
-        Reapply::OnStream => "at the next stream start; `v4l2-profile save` keeps the new value",
-        Reapply::Always => {
-            "at once, since it says reapply = \"always\"; edit that file to keep the new value"
-        }
-    };
-    Some(format!(
-        "{} sets {} back to {} {when}",
-        setting.place()?,
-        control.name(),
-        control.show(&value)
-    ))
+pub fn reset(args: &Reset, store: &Store) -> CommandResult {
+    let options = args.write.options(Writes::WholeState);
+    Ok(runs::output(&ops::reset(&args.device.one(store)?, options).into()))
+}
+
+pub fn restore(args: &Restore, store: &Store) -> CommandResult {
+    let (named, options) = (args.device.named(store)?, args.write.options(Writes::All));
+    Ok(runs::output(&ops::restore(&args.file, named, args.ignore_match, options)?))
 }
 
 fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
     let (mut settings, mut faults) = (Vec::<Setting>::new(), Faults::default());
     for pair in arguments.iter().flat_map(|argument| pairs(argument)) {
-        let parts = pair.split_once('=').and_then(|(name, value)| Some((key(name)?, value)));
+        let parts =
+            pair.split_once('=').and_then(|(name, value)| Some((Key::of_argument(name)?, value)));
         let setting = match parts {
             None => Err(Fault::new(format!("{} is not NAME=VALUE", quoted(&shortened(pair))))
                 .help("put a value with spaces in quotes, as in  auto_exposure=\"Manual Mode\"")),
@@ -61,11 +40,6 @@ fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
         settings.extend(faults.keep(setting));
     }
     faults.or(settings)
-}
-
-/// The keys of `[video]` count as names here, as they do in `show`.
-fn key(name: &str) -> Option<Key> {
-    video::id_of(&names::normalize(name)).map(Key::Id).or_else(|| Key::parse(name))
 }
 
 /// Splits at the commas between pairs, and not at those within a name, a value or brackets.

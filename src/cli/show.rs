@@ -1,17 +1,16 @@
 //! `show`: every control of one device, beside what is wanted of it.
 
 use anstyle::Style;
-use serde_json::json;
 
-use super::args::{DeviceArg, Global};
-use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, PLAIN, note_line, styled};
-use super::snapshot::with_snapshot;
+use super::CommandResult;
+use super::args::DeviceArg;
+use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, note_line, styled};
 use super::table::{Table, fits_the_terminal};
-use super::{CommandResult, json};
-use crate::control::{Control, Flags, Id, Kind, State, Value};
-use crate::device::{Device, Reading, Snapshot};
-use crate::job::{CameraProfiles, CameraReport, Job};
-use crate::reconcile::{Item, OnError, Options};
+use crate::control::{Control, Flags, Kind, Value};
+use crate::device::Reading;
+use crate::ops::{self, Inspection, Shown};
+use crate::reconcile::Item;
+use crate::store::Store;
 
 const BAR_CELLS: i128 = 8;
 
@@ -25,55 +24,19 @@ enum Layout {
 
 type Cells = [(Style, String); 7];
 
-pub fn run(args: &DeviceArg, global: &Global) -> CommandResult {
-    let (identity, files) = (args.one()?, global.profile_files(&[])?);
-    with_snapshot(&identity, |snapshot, device, output| {
-        let job = Job { options: Options::dry_run(OnError::KeepGoing), ..Job::default() };
-        let run = job.run(&identity, device, &CameraProfiles::matching(&files, &identity));
-        let mut readings = snapshot.readings.clone();
-        // To read the timings makes the receiver measure the signal, so a profile must ask for it.
-        let mut wanted = run.report.items.iter().map(|item| item.control.id);
-        let timings = wanted.find(|id| *id == Id::TIMINGS);
-        let video = timings.into_iter().chain([Id::PIXEL_FORMAT, Id::FRAME_SIZE, Id::FRAME_RATE]);
-        readings.extend(video.filter_map(|id| reading(device, id)));
-        readings.sort_by_key(|reading| (reading.control.id.is_video(), reading.control.id));
-
-        let wide = table(snapshot, &readings, &run, Layout::Wide).render();
-        output.text(match fits_the_terminal(&wide) {
-            true => wide,
-            false => table(snapshot, &readings, &run, Layout::Narrow).render(),
-        });
-        let forbidden = snapshot.forbidden_note();
-        forbidden.iter().for_each(|note| output.text(format!("\n{}\n", note_line(note))));
-        let control = |reading: &Reading| {
-            json::with(json::reading(reading), json::wanted(&reading.control, item(&run, reading)))
-        };
-        let described = json::with(
-            json::device(&identity),
-            json::profiles(&run.selection, run.preset.as_deref()),
-        );
-        output.devices.push(json::with(
-            described,
-            json!({
-                "controls": readings.iter().map(control).collect::<Vec<_>>(),
-                "notes": forbidden.as_slice(),
-            }),
-        ));
-        output.warnings(&[files.faults().0, run.report.errors()].concat());
-        Ok(())
-    })
+pub fn run(args: &DeviceArg, store: &Store) -> CommandResult {
+    let shown = ops::show(store, &args.one(store)?)?;
+    let mut text = table(&shown, Layout::Wide).render();
+    if !fits_the_terminal(&text) {
+        text = table(&shown, Layout::Narrow).render();
+    }
+    let forbidden = shown.inspection.snapshot.forbidden_note();
+    text.extend(forbidden.map(|note| format!("\n{}\n", note_line(&note))));
+    Ok(Output::of(text, &shown))
 }
 
-fn reading(device: &mut impl Device, id: Id) -> Option<Reading> {
-    let control = device.describe(id, &State::new()).ok()??;
-    Some(Reading { value: device.read(&[&control]).ok()?.pop(), control })
-}
-
-fn item<'a>(run: &'a CameraReport, reading: &Reading) -> Option<&'a Item> {
-    run.report.items.iter().find(|item| item.control.id == reading.control.id)
-}
-
-fn table(snapshot: &Snapshot, readings: &[Reading], run: &CameraReport, layout: Layout) -> Table {
+fn table(shown: &Shown, layout: Layout) -> Table {
+    let Shown { inspection: Inspection { snapshot, run }, readings, .. } = shown;
     let mut table = Table::default();
     let preset = run.preset.as_ref().map(|name| styled(ACCENT, format!(", preset {name}")));
     table.heading(styled(BOLD, &snapshot.identity) + &preset.unwrap_or_default());
@@ -96,7 +59,7 @@ fn table(snapshot: &Snapshot, readings: &[Reading], run: &CameraReport, layout: 
             table.row(titles.map(|title| (DIM, title.to_owned())));
         }
         for reading in class {
-            let cells = cells(reading, snapshot.is_inactive(&reading.control), item(run, reading));
+            let cells = cells(reading, snapshot.is_inactive(&reading.control), shown.item(reading));
             match layout {
                 Layout::Wide => table.row(cells),
                 Layout::Narrow => stack(&mut table, cells),

@@ -11,9 +11,9 @@ use crate::control::Wait;
 use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
 use crate::job::unattended::{self, History};
-use crate::job::{self, CameraProfiles, CameraReport, Trigger, stamp};
-use crate::profile::{Folder, ProfileFiles};
+use crate::job::{self, CameraReport, Trigger, stamp};
 use crate::reconcile::Status;
+use crate::store::{CameraProfiles, ProfileFiles, Store};
 use crate::system::interrupt;
 use crate::system::log::{self, Severity};
 use crate::text::{Fault, cause};
@@ -72,7 +72,7 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
     if devices.is_empty() {
         return Ok(Status::AsWanted);
     }
-    let files = ProfileFiles::load(&Folder::list(&[]));
+    let files = Store::of_process(&[]).profiles();
     unattended::log_faults(&files.faults_of_whole_files(), "the file is skipped");
     unattended::log_faults(&files.faults_of_entries(), unattended::REST_IS_USED);
     unattended::log_faults(&installed::faults(), installed::OTHERS_ARE_USED);

@@ -3,10 +3,12 @@
 use std::os::unix::fs::MetadataExt;
 
 use super::{Remark, profiles};
-use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, Snapshot, users};
-use crate::job::{CameraProfiles, CameraReport, Job};
-use crate::profile::{ProfileFiles, Setting};
-use crate::reconcile::{Item, OnError, Options, Report, Status};
+use crate::device::{Hurry, Identity, Snapshot, users};
+use crate::job::CameraReport;
+use crate::ops::{self, Inspection};
+use crate::profile::Setting;
+use crate::reconcile::{Item, Report, Status};
+use crate::store::{CameraProfiles, ProfileFiles};
 use crate::system::processes::Process;
 use crate::system::recent::Entry;
 use crate::text::{Fault, Faults, count, listed};
@@ -36,18 +38,15 @@ impl Camera {
             users: users::of_node(identity, None, &Hurry::default()),
             holders: holders(identity, processes),
         };
-        let opened = KernelDevice::open(identity, Access::Read);
-        match opened.map(|device| Retrying::new(device.beside(camera.users, Hurry::default()))) {
-            Err(error) => camera.refusal = Some((error.fault(), error.is_out_of_reach())),
-            Ok(mut device) => match Snapshot::take(identity, &mut device) {
-                Err(error) => camera.refusal = Some((Fault::new(error.to_string()), false)),
-                Ok(snapshot) => {
-                    let options = Options::dry_run(OnError::KeepGoing);
-                    let job = Job { options, ..Job::default() };
-                    camera.run = job.run(identity, &mut device, &wanted);
-                    camera.snapshot = Some(snapshot);
-                }
-            },
+        match ops::inspect(identity, &wanted, camera.users) {
+            Ok((Inspection { snapshot, run }, _)) => {
+                (camera.snapshot, camera.run) = (Some(snapshot), run)
+            }
+            Err(error) => {
+                let is_forbidden =
+                    matches!(&error, ops::Error::Camera(run) if !run.report.faults.is_empty());
+                camera.refusal = error.faults().pop().map(|fault| (fault, is_forbidden));
+            }
         }
         camera
     }

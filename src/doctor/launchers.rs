@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Remark;
-use crate::profile::{ProfileFiles, Reapply};
+use crate::profile::Reapply;
+use crate::store::ProfileFiles;
 use crate::system::processes::{self, Process};
 use crate::system::service;
 use crate::text::{Fault, Source};

@@ -9,8 +9,6 @@ mod redact;
 mod report;
 mod rivals;
 
-use std::path::PathBuf;
-
 pub use report::markdown;
 
 use self::camera::Camera;
@@ -18,7 +16,8 @@ use self::launchers::{Launchers, Needs};
 use crate::control::vendor;
 use crate::device::{Identity, discover, select};
 use crate::job;
-use crate::profile::{Folder, Profile, ProfileFiles};
+use crate::profile::Profile;
+use crate::store::{CameraProfiles, ProfileFiles, Store, User};
 use crate::system::{self, processes, recent};
 use crate::text::{Fault, Faults};
 
@@ -77,16 +76,12 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// `profile_dirs` stand in for the installed profiles, unless there are none.
-    pub fn inspect(
-        named: Option<Identity>,
-        profile_dirs: &[PathBuf],
-        files: ProfileFiles,
-    ) -> Result<Self, Fault> {
+    pub fn inspect(store: &Store, named: Option<Identity>) -> Result<Self, Fault> {
+        let files = store.read(&[])?;
         let (attached, processes) = (discover::attached()?, processes::all());
         let is_of_interest = |device: &&Identity| {
             (device.kind.is_camera() && select::has_controls(device))
-                || !job::CameraProfiles::matching(&files, device).is_empty()
+                || !CameraProfiles::matching(&files, device).is_empty()
         };
         let devices = named.map_or_else(
             || attached.iter().filter(is_of_interest).cloned().collect(),
@@ -95,10 +90,15 @@ impl Machine {
         Ok(Self {
             host: system::host_name(),
             cameras: job::for_each(&devices, |device| Camera::inspect(device, &files, &processes)),
-            hidden: profiles::hidden(&Folder::list(profile_dirs), &files),
-            untrusted: profiles::untrusted(&files),
+            hidden: profiles::hidden(&store.folders(), &files),
+            // When root itself loads them, that is a fault already.
+            untrusted: if store.user() == User::Root {
+                Vec::new()
+            } else {
+                profiles::untrusted(&files)
+            },
             definition_faults: Faults::shown(&vendor::installed::faults()),
-            launchers: Launchers::inspect(&processes, !profile_dirs.is_empty()),
+            launchers: Launchers::inspect(&processes, store.has_given_folders()),
             rivals: rivals::search(),
             log: recent::entries(),
             attached,

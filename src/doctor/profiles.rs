@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Machine, Remark};
 use crate::device::Identity;
-use crate::profile::{Folder, MatchKey, Matcher, Profile, ProfileFiles, Setting, winners};
-use crate::system::{folders, is_root, trust};
+use crate::profile::{Folder, MatchKey, Matcher, Profile, Setting, winners};
+use crate::store::ProfileFiles;
+use crate::system::{folders, trust};
 use crate::text::{Fault, Faults, Place, listed, quoted};
 
 /// A profile that is not read, since a file of the same name in a later folder is.
@@ -34,9 +35,9 @@ pub fn hidden(folders: &[Folder], files: &ProfileFiles) -> Vec<Hidden> {
     hidden
 }
 
-/// The system's files that root will refuse. When root itself loads them, that is a fault already.
+/// The system's files that root will refuse.
 pub fn untrusted(files: &ProfileFiles) -> Vec<Fault> {
-    let readable = files.files.iter().filter(|file| file.is_system && !is_root());
+    let readable = files.files.iter().filter(|file| file.is_system);
     let readable = readable.filter(|file| file.path.is_file());
     readable.filter_map(|file| trust::require_root_only(&file.path).err()).collect()
 }

@@ -8,8 +8,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::CameraProfiles;
 use crate::device::{Identity, discover};
+use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 use crate::system::{folders, is_root};
 use crate::text::install_file;

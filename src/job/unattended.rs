@@ -1,9 +1,10 @@
 //! Runs that no one is there to see: from the udev rule, the resume unit and the service.
 
-use super::{CameraProfiles, CameraReport, Job, Trigger};
+use super::{CameraReport, Job, Trigger};
 use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, users};
 use crate::profile::Setting;
 use crate::reconcile::{Failure, Item, Outcome, Overrides, Report, Status};
+use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 use crate::text::{Fault, count, listed};
 use crate::v4l2::Users;

@@ -1,8 +1,8 @@
 //! Profiles: how they are read, matched, layered and written. Nothing here talks to a device.
 
 pub mod edit;
+mod folder;
 mod insist;
-mod installed;
 mod matcher;
 mod merge;
 mod parse;
@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use installed::{Folder, ProfileFiles};
+pub use folder::Folder;
 pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
 pub use parse::{NO_PRESET, preset_name};
@@ -140,6 +140,11 @@ impl Setting {
     }
 }
 
+pub fn action_fault(name: &str) -> Fault {
+    Fault::new(format!("{name} is an action, not a setting"))
+        .help(format!("leave it out, and run `v4l2-profile set {name}=1` when you want it"))
+}
+
 /// How a setting names its control.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {
@@ -157,6 +162,11 @@ impl Key {
             Some(id) if id.is_v4l2() => Some(Self::Id(id)),
             _ => (!name.is_empty()).then_some(Self::Name(name)),
         }
+    }
+
+    /// Outside a file the keys of `[video]` count as names, as they do in `show`.
+    pub fn of_argument(name: &str) -> Option<Self> {
+        video::id_of(&names::normalize(name)).map(Self::Id).or_else(|| Self::parse(name))
     }
 
     /// The same for every way to name a control, as far as that is known with no device.

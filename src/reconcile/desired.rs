@@ -7,7 +7,7 @@ use super::catalog::Catalog;
 use super::{Options, Writes};
 use crate::control::{Control, Flags, Id, modes, vendor, video};
 use crate::device::Error;
-use crate::profile::{Key, Reapply, Setting};
+use crate::profile::{Key, Reapply, Setting, action_fault};
 use crate::text::{Fault, closest, listed};
 
 /// What is wanted of one device.
@@ -169,9 +169,4 @@ fn unwritable(control: &Control, options: Options) -> Option<Fault> {
     } else {
         None
     }
-}
-
-pub fn action_fault(name: &str) -> Fault {
-    Fault::new(format!("{name} is an action, not a setting"))
-        .help(format!("leave it out, and run `v4l2-profile set {name}=1` when you want it"))
 }

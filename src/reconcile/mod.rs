@@ -22,7 +22,7 @@ mod verify;
 use std::time::Duration;
 
 pub use catalog::Catalog;
-pub use desired::{Overrides, action_fault};
+pub use desired::Overrides;
 pub use plan::Skip;
 pub use report::{Failure, Item, Outcome, Report, Status};
 

@@ -1,7 +1,6 @@
 //! The thread that talks to the camera. Every write goes through the reconciler.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -11,10 +10,12 @@ use super::undo::Undo;
 use super::{Ending, Event, Exit, Listener, Notice, Task, View};
 use crate::control::{Id, State, Value, modes};
 use crate::device::{Access, Device, Identity, KernelDevice, Reading, Retrying, Snapshot};
-use crate::job::{self, CameraProfiles, Trigger};
+use crate::job::{self, Trigger};
+use crate::ops::{self, SaveWhat, Scope};
 use crate::profile::{Key, NO_PRESET, Setting};
 use crate::reconcile::{OnError, Options, Report, Writes, reconcile};
-use crate::text::{Fault, cause};
+use crate::store::{CameraProfiles, Store};
+use crate::text::{Fault, cause, listed};
 use crate::v4l2::Node;
 
 /// Between looks at the control events, which cost no transfer.
@@ -22,15 +23,8 @@ const EVENTS: Duration = Duration::from_millis(100);
 /// Between reads of what sends no event: automatic values, and vendor controls.
 const REFRESH: Duration = Duration::from_secs(2);
 
-/// The commands that a session runs for the user.
-pub trait Commands: Send + Sync {
-    fn profiles(&self) -> CameraProfiles;
-    fn save(&self, preset: Option<String>) -> Result<Notice, Notice>;
-    fn choose_preset(&self, name: &str) -> Notice;
-}
-
 pub struct Camera {
-    commands: Arc<dyn Commands>,
+    store: Store,
     listener: Listener,
     /// What the listener was last told.
     shown: Option<View>,
@@ -44,14 +38,11 @@ pub struct Camera {
     undo: Undo,
     rewrites: Vec<Instant>,
     written: u64,
+    last_save: Option<ops::Saved>,
 }
 
 impl Camera {
-    pub fn start(
-        snapshot: Snapshot,
-        commands: Arc<dyn Commands>,
-        listener: Listener,
-    ) -> Result<Self, Fault> {
+    pub fn start(snapshot: Snapshot, store: Store, listener: Listener) -> Result<Self, Fault> {
         let identity = &snapshot.identity;
         let node = Node::open(identity.first_node()).map_err(|error| {
             Fault::new(format!("{identity}: cannot open it: {}", cause(&error)))
@@ -62,7 +53,7 @@ impl Camera {
         let (saved, undo) = Default::default();
         let intended = values(&snapshot);
         let mut camera = Self {
-            commands,
+            store,
             listener,
             shown: None,
             is_unplugged: false,
@@ -73,6 +64,7 @@ impl Camera {
             undo,
             rewrites: Vec::new(),
             written: 0,
+            last_save: None,
         };
         camera.load_profiles();
         camera.mark_as_saved();
@@ -120,13 +112,14 @@ impl Camera {
     }
 
     fn end(mut self, exit: Exit) -> Ending {
-        match exit {
+        let ending = match exit {
             _ if self.is_unplugged => Ending::default(),
             Exit::Undo => Ending { faults: self.undo(), ..Ending::default() },
             Exit::Keep => {
                 Ending { unsaved: self.view().unsaved().cloned().collect(), ..Ending::default() }
             }
-        }
+        };
+        Ending { last_save: self.last_save, ..ending }
     }
 
     fn tell(&self, event: Event) {
@@ -158,13 +151,9 @@ impl Camera {
                 self.undo.touched.extend(values.keys());
                 first(self.write(&values, quick(Writes::AllAndActions, OnError::RollBack)).errors())
             }
-            Task::Save { preset } => {
-                let saved = self.commands.save(preset);
-                self.load_profiles();
-                Some(saved.inspect(|_| self.mark_as_saved()).unwrap_or_else(|problem| problem))
-            }
+            Task::Save { preset } => Some(self.save(preset)),
             Task::ChoosePreset(name) => {
-                let (before, notice) = (values(&self.snapshot), self.commands.choose_preset(&name));
+                let (before, notice) = (values(&self.snapshot), self.choose_preset(&name));
                 self.reread();
                 let changed =
                     self.intended.iter().filter(|(id, value)| before.get(id) != Some(value));
@@ -183,6 +172,42 @@ impl Camera {
                 None
             }
             Task::ShowPicture | Task::HidePicture => None,
+        }
+    }
+
+    fn save(&mut self, preset: Option<String>) -> Notice {
+        let what = SaveWhat { preset, ..SaveWhat::default() };
+        let saved = match ops::save(&self.store, &self.snapshot.identity, &what) {
+            Ok(saved) => saved,
+            Err(error) => {
+                return Notice::Problem(format!("not saved: {}", listed(error.faults().first())));
+            }
+        };
+        self.load_profiles();
+        self.mark_as_saved();
+        let notice = match saved.warnings.first() {
+            Some(warning) => Notice::Problem(format!("saved, but {warning}")),
+            None => Notice::Done(saved.summary()),
+        };
+        self.last_save = Some(saved);
+        notice
+    }
+
+    fn choose_preset(&self, name: &str) -> Notice {
+        let device = Some(self.snapshot.identity.clone());
+        let scope = Scope { device, preset: Some(name.into()), ..Scope::default() };
+        let options = Options::new(Writes::DifferingAndUnknown, OnError::RollBack);
+        let problems = match ops::apply(&self.store, &scope, options) {
+            Ok(applied) => {
+                let errors = applied.runs.iter().flat_map(|run| run.report.errors());
+                errors.chain(applied.warnings).collect()
+            }
+            Err(error) => error.faults(),
+        };
+        match problems.first() {
+            Some(problem) => Notice::Problem(problem.to_string()),
+            None if name == NO_PRESET => Notice::Done("no preset is in force".into()),
+            None => Notice::Done(format!("preset {name} is in force")),
         }
     }
 
@@ -215,7 +240,7 @@ impl Camera {
     /// Gives what could not be put back.
     fn undo(&mut self) -> Vec<Fault> {
         if self.saved.preset != self.undo.preset {
-            self.commands.choose_preset(self.undo.preset.as_deref().unwrap_or(NO_PRESET));
+            self.choose_preset(self.undo.preset.as_deref().unwrap_or(NO_PRESET));
             self.undo.touched.extend(self.saved.in_force.keys());
         }
         let values = self.undo.writes(&self.snapshot);
@@ -294,7 +319,8 @@ impl Camera {
     }
 
     fn load_profiles(&mut self) {
-        self.saved = Saved::of(&self.commands.profiles(), &self.snapshot);
+        let profiles = CameraProfiles::matching(&self.store.profiles(), &self.snapshot.identity);
+        self.saved = Saved::of(&profiles, &self.snapshot);
     }
 
     fn mark_as_saved(&mut self) {

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
 
-pub use camera::{Commands, read_controls};
+pub use camera::read_controls;
 pub use task::{Exit, Task};
 pub use view::{Pending, Standing, View};
 
@@ -26,6 +26,8 @@ use self::picture::{Frame, NoPicture, Picture, Source, Wish};
 use self::row::Row;
 use self::task::{Message, Order};
 use crate::device::Snapshot;
+use crate::ops;
+use crate::store::Store;
 use crate::text::Fault;
 
 #[derive(Debug)]
@@ -50,6 +52,7 @@ pub struct Ending {
     pub unsaved: Vec<Row>,
     /// What could not be put back.
     pub faults: Vec<Fault>,
+    pub last_save: Option<ops::Saved>,
 }
 
 type Listener = Arc<dyn Fn(Event) + Send + Sync>;
@@ -73,11 +76,11 @@ impl Session {
     pub fn start(
         snapshot: Snapshot,
         source: Source,
-        commands: Arc<dyn Commands>,
+        store: Store,
         listener: impl Fn(Event) + Send + Sync + 'static,
     ) -> Result<Self, Fault> {
         let (identity, listener): (_, Listener) = (snapshot.identity.clone(), Arc::new(listener));
-        let camera = Camera::start(snapshot, commands, Arc::clone(&listener))?;
+        let camera = Camera::start(snapshot, store, Arc::clone(&listener))?;
         let ((to_camera, messages), (to_picture, wishes)) = (mpsc::channel(), mpsc::channel());
         let picture = Picture::new(wishes, to_camera.clone(), listener);
         let stream = match source {

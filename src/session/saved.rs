@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::control::{Id, State};
 use crate::device::{Reading, Snapshot};
-use crate::job::CameraProfiles;
+use crate::store::CameraProfiles;
 
 #[derive(Default)]
 pub struct Saved {

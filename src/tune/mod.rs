@@ -23,7 +23,8 @@ use self::state::State;
 use self::terminal::Screen;
 use crate::device::Snapshot;
 use crate::session::picture::Source;
-use crate::session::{Commands, Ending, Event, Session, Task};
+use crate::session::{Ending, Event, Session, Task};
+use crate::store::Store;
 use crate::system::interrupt;
 use crate::text::{Fault, cause};
 
@@ -63,7 +64,7 @@ pub fn run(
     snapshot: Snapshot,
     source: Source,
     graphics: Graphics,
-    commands: Arc<dyn Commands>,
+    store: Store,
 ) -> Result<Ending, Fault> {
     interrupt::hold();
     let unusable = |error| Fault::new(format!("cannot use the terminal: {}", cause(&error)));
@@ -77,7 +78,7 @@ pub fn run(
         redraw,
     });
     let listener = Arc::clone(&shared);
-    let session = Session::start(snapshot, source, commands, move |event| listener.hear(event))?;
+    let session = Session::start(snapshot, source, store, move |event| listener.hear(event))?;
     session.remote().send(Task::ShowPicture);
     input::listen(&shared, session.remote());
 

@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::control::Id;
 use crate::control::vendor::installed;
 use crate::device::{Distinction, Identity};
-use crate::job::{CameraProfiles, preset, unattended};
-use crate::profile::{Folder, ProfileFiles, Setting};
+use crate::job::unattended;
+use crate::profile::Setting;
 use crate::reconcile::Item;
-use crate::system::is_root;
+use crate::store::{CameraProfiles, ProfileFiles, Store, User};
 
 pub struct ProfileCache {
-    folders: Vec<Folder>,
+    pub store: Store,
     contents: Mutex<Contents>,
 }
 
@@ -27,16 +27,20 @@ struct Contents {
 }
 
 impl ProfileCache {
-    pub fn new(folders: Vec<Folder>) -> Self {
-        Self { folders, contents: Mutex::default() }
+    pub fn new(store: Store) -> Self {
+        Self { store, contents: Mutex::default() }
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub fn is_of_root(&self) -> bool {
+        self.store.user() == User::Root
+    }
+
     pub fn folders(&self) -> impl Iterator<Item = PathBuf> {
-        self.folders.iter().map(|folder| folder.path.clone()).chain(installed::folders())
+        self.store.folders().into_iter().map(|folder| folder.path).chain(installed::folders())
     }
 
     pub fn link_targets(&self) -> Vec<PathBuf> {
@@ -51,7 +55,7 @@ impl ProfileCache {
     }
 
     pub fn reload(&self) {
-        let (mut files, mut of_vendor) = (ProfileFiles::load(&self.folders), installed::faults());
+        let (mut files, mut of_vendor) = (self.store.profiles(), installed::faults());
         let mut contents = self.contents();
         let (mut of_files, mut of_entries) =
             (files.faults_of_whole_files(), files.faults_of_entries());
@@ -82,7 +86,7 @@ impl ProfileCache {
     /// A user's service leaves alone the devices about which the user has said nothing.
     pub fn wanted(&self, device: &Identity) -> CameraProfiles {
         let wanted = CameraProfiles::matching(&self.contents().files, device);
-        if is_root() || wanted.has_own || preset::is_chosen_by_user(device) {
+        if self.is_of_root() || wanted.has_own || self.store.own_choice(device).is_some() {
             wanted
         } else {
             CameraProfiles::default()

@@ -8,7 +8,6 @@ use notify::{Config, EventKindMask as Mask, INotifyWatcher, RecursiveMode, Watch
 
 use super::Failure;
 use super::inbox::Inbox;
-use crate::job::preset;
 use crate::system::folders;
 use crate::system::log::{self, Severity};
 
@@ -28,11 +27,12 @@ pub struct FileWatch {
     approaches: INotifyWatcher,
     /// The folders and files of interest, which need not exist.
     targets: Vec<PathBuf>,
+    choices: Option<PathBuf>,
     events: Inbox<notify::Result<notify::Event>>,
 }
 
 impl FileWatch {
-    pub fn new() -> Result<Self, Failure> {
+    pub fn new(choices: Option<PathBuf>) -> Result<Self, Failure> {
         let events = Inbox::new()?;
         let watcher = |kinds| {
             let sender = events.sender();
@@ -46,6 +46,7 @@ impl FileWatch {
             contents: watcher(entries | Mask::REMOVE | Mask::MODIFY_META | Mask::ACCESS_CLOSE)?,
             approaches: watcher(entries)?,
             targets: Vec::new(),
+            choices,
             events,
         })
     }
@@ -105,9 +106,9 @@ impl FileWatch {
         };
         let is_stamp = |path: &PathBuf| path.parent() == Some(Path::new(folders::SYSTEM_RUNS));
         let path = event.paths.iter().find(|path| is_near(path))?;
-        Some(match preset::user_folder() {
+        Some(match &self.choices {
             _ if is_stamp(path) => Notice::SystemRan,
-            Some(presets) if path.starts_with(&presets) => Notice::Presets,
+            Some(presets) if path.starts_with(presets) => Notice::Presets,
             _ => Notice::Folders,
         })
     }

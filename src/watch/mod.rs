@@ -32,10 +32,10 @@ use self::sleep::SleepWatch;
 use self::worker::{Message, WorkerHandle};
 use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
-use crate::job::{Trigger, preset, stamp};
-use crate::profile::Folder;
+use crate::job::{Trigger, stamp};
+use crate::store::{Store, User};
 use crate::system::log::{self, Severity};
-use crate::system::{folders, interrupt, is_root, service};
+use crate::system::{folders, interrupt, service};
 use crate::text::Fault;
 
 /// An editor's save is several events, and only the state after the last one counts.
@@ -49,9 +49,9 @@ const COLDPLUG_STEP: Duration = Duration::from_millis(100);
 const GRACE: Duration = Duration::from_secs(4);
 
 /// Runs until a signal ends it. With `is_polling` it relies on neither inotify nor udev's events.
-pub fn serve(folders: Vec<Folder>, is_polling: bool) -> Result<(), Fault> {
+pub fn serve(store: &Store, is_polling: bool) -> Result<(), Fault> {
     interrupt::hold();
-    let mut service = Service::start(folders, is_polling)
+    let mut service = Service::start(store, is_polling)
         .map_err(|error| Fault::new(format!("cannot watch: {error}")))?;
     let _presence = service::announce();
     // Fails only where systemd did not start us.
@@ -83,8 +83,8 @@ struct Service {
 }
 
 impl Service {
-    fn start(folders: Vec<Folder>, is_polling: bool) -> Result<Self, Failure> {
-        if is_root() {
+    fn start(store: &Store, is_polling: bool) -> Result<Self, Failure> {
+        if store.user() == User::Root {
             // With this there, no service has to watch the busy /run for it to appear.
             folders::create(Path::new(folders::SYSTEM_RUNS))
                 .unwrap_or_else(|fault| log::write(Severity::Warning, fault));
@@ -92,9 +92,9 @@ impl Service {
         let mut service = Self {
             monitor: udev::MonitorBuilder::new()?.match_subsystem(discover::SUBSYSTEM)?.listen()?,
             signals: interrupt::listener()?,
-            files: FileWatch::new()?,
+            files: FileWatch::new(store.choice_folder().map(Into::into))?,
             sleep: SleepWatch::new()?,
-            cache: Arc::new(ProfileCache::new(folders)),
+            cache: Arc::new(ProfileCache::new(store.clone())),
             workers: BTreeMap::new(),
             reload_at: None,
             rescan: is_polling.then(|| (Instant::now() + RESCAN, discover::plug_ids())),
@@ -230,9 +230,10 @@ impl Service {
 
     /// Watches before it reads, so that no edit falls between the two.
     fn reload(&mut self) {
-        let stamps = (!is_root()).then(|| PathBuf::from(folders::SYSTEM_RUNS));
+        let stamps = (!self.cache.is_of_root()).then(|| PathBuf::from(folders::SYSTEM_RUNS));
         // A choice of preset can be all that a user says about a device.
-        let folders = self.cache.folders().chain(stamps).chain(preset::user_folder());
+        let choices = self.cache.store.choice_folder().filter(|_| !self.cache.is_of_root());
+        let folders = self.cache.folders().chain(stamps).chain(choices.map(Into::into));
         self.files.watch_folders(folders.collect());
         let has_new_definitions = installed::reload();
         self.cache.reload();

@@ -8,7 +8,8 @@ use super::inbox::Sender;
 use super::worker::Message;
 use crate::device::{Error, Identity};
 use crate::job::unattended::{self, History};
-use crate::job::{CameraProfiles, CameraReport, Trigger, stamp};
+use crate::job::{CameraReport, Trigger, stamp};
+use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 use crate::text::Fault;
 

@@ -18,9 +18,9 @@ use super::wait_for;
 use crate::control::{Id, Wait};
 use crate::device::{Error, Hurry, Identity};
 use crate::job::unattended::History;
-use crate::job::{CameraProfiles, Trigger, stamp};
+use crate::job::{Trigger, stamp};
 use crate::reconcile::Overrides;
-use crate::system::is_root;
+use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 
 pub enum Message {
@@ -181,7 +181,7 @@ impl CameraWorker {
 
     fn follow_system_run(&mut self) {
         let stamp = stamp::version(&self.camera);
-        if !is_root() && std::mem::replace(&mut self.stamp, stamp) != stamp {
+        if !self.cache.is_of_root() && std::mem::replace(&mut self.stamp, stamp) != stamp {
             self.handle([Event::Due(Trigger::SystemRun)]);
         }
     }

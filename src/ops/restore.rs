@@ -1,31 +1,32 @@
 //! `restore`: finds the device that a snapshot is of, and writes all of it.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use super::args::Restore;
-use super::{CommandResult, apply, runs};
+use super::{Applied, Result, apply, run_on};
 use crate::device::{Identity, discover, select};
 use crate::job::CameraReport;
 use crate::profile::{MatchKey, Profile, Selection};
-use crate::reconcile::{Status, Writes, reconcile};
-use crate::text::Faults;
+use crate::reconcile::{Options, reconcile};
 
-pub fn run(args: &Restore) -> CommandResult {
-    let read = if args.write.keep_going { Profile::read_leniently } else { Profile::read };
-    let profile = Arc::new(read(&args.file)?);
-    let device = match args.device.named()? {
-        Some(device) if args.ignore_match || is_of_model(&profile, &device) => device,
+pub fn restore(
+    file: &Path,
+    named: Option<Identity>,
+    ignore_match: bool,
+    options: Options,
+) -> Result<Applied> {
+    let read = if options.keeps_going() { Profile::read_leniently } else { Profile::read };
+    let profile = Arc::new(read(file)?);
+    let camera = match named {
+        Some(device) if ignore_match || is_of_model(&profile, &device) => device,
         Some(device) => return Err(apply::mismatch(&profile, Some(&device)).into()),
-        None => find_owner(&profile, args.ignore_match)?,
+        None => find_owner(&profile, ignore_match)?,
     };
-    let options = args.write.options(Writes::All);
-    let runs = runs::on_each(&[(device, ())], options, |identity, device, ()| CameraReport {
+    let run = run_on(&camera, options, |device| CameraReport {
         selection: Selection { profiles: vec![Arc::clone(&profile)] },
-        ..CameraReport::of(identity, reconcile(device, &profile.settings, options))
+        ..CameraReport::of(&camera, reconcile(device, &profile.settings, options))
     });
-    let mut output = runs::output(&runs);
-    output.errors(&profile.faults.0, Status::BadInput);
-    Ok(output)
+    Ok(Applied { errors: profile.faults.0.clone(), ..run.into() })
 }
 
 fn mismatches(profile: &Profile, device: &Identity) -> Vec<MatchKey> {
@@ -37,7 +38,7 @@ fn is_of_model(profile: &Profile, device: &Identity) -> bool {
 }
 
 /// By serial, then by port, then the only device of the model.
-fn find_owner(profile: &Profile, ignore_match: bool) -> Result<Identity, Faults> {
+fn find_owner(profile: &Profile, ignore_match: bool) -> Result<Identity> {
     if profile.matcher.is_none() {
         return Err(apply::mismatch(profile, None).into());
     }

@@ -1,5 +1,7 @@
 //! The pieces of `--json`. Keys are a promise to scripts: add, but never rename or remove.
 
+use std::path::Path;
+
 use serde_json::{Value as Json, json};
 
 use crate::control::{Control, Kind, Value};
@@ -33,10 +35,14 @@ pub fn fault(fault: &Fault) -> Json {
     with(json!({ "message": fault.message, "help": fault.help }), place(fault.place.as_ref()))
 }
 
+pub fn paths(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Json {
+    paths.into_iter().map(|path| json!(path.as_ref().to_string_lossy())).collect()
+}
+
 pub fn device(device: &Identity) -> Json {
     json!({
         "node": device.node.to_string_lossy(),
-        "nodes": device.nodes().iter().map(|node| node.to_string_lossy()).collect::<Vec<_>>(),
+        "nodes": paths(device.nodes()),
         "name": device.name.trim(),
         "driver": device.driver,
         "kind": device.kind,
@@ -48,8 +54,7 @@ pub fn device(device: &Identity) -> Json {
 }
 
 pub fn profiles(selection: &Selection, preset: Option<&str>) -> Json {
-    let paths: Vec<_> =
-        selection.profiles.iter().map(|profile| profile.path().to_string_lossy()).collect();
+    let paths = paths(selection.profiles.iter().map(|profile| profile.path()));
     json!({ "profiles": paths, "presets": selection.preset_names(), "preset": preset })
 }
 
@@ -108,6 +113,10 @@ pub fn reading(Reading { control, value: current }: &Reading) -> Json {
         "value_label": label(control, current.as_ref()),
     });
     with(naming(control), description)
+}
+
+pub fn readings(identity: &Identity, readings: &[Reading]) -> Json {
+    with(device(identity), json!({ "controls": readings.iter().map(reading).collect::<Vec<_>>() }))
 }
 
 fn outcome(outcome: &Outcome) -> &'static str {

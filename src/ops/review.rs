@@ -2,12 +2,43 @@
 
 use std::path::Path;
 
+use super::apply::requested_preset;
+use super::{Applied, Result, Scope, Unmatched};
 use crate::device::Snapshot;
 use crate::job::CameraReport;
 use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
 use crate::reconcile::{OnError, Options, reconcile};
 use crate::snapshot;
-use crate::text::{Fault, Faults, listed};
+use crate::store::{CameraProfiles, Store};
+use crate::text::{Fault, listed};
+
+/// What an `apply` would write to the device of `snapshot`, on the machine called `host`.
+pub fn diff_against(
+    store: &Store,
+    scope: &Scope,
+    snapshot: &Path,
+    host: Option<&str>,
+) -> Result<Applied> {
+    let files = store.read(&scope.files)?;
+    files.faults().or(())?;
+    let mut review = Review::of(snapshot, host)?;
+    let is_named = !scope.files.is_empty();
+    let mut wanted = CameraProfiles::select(&files, |profile| {
+        review.is_for_unit(profile) || (is_named && profile.matcher.is_none())
+    });
+    if wanted.is_empty() && is_named {
+        // As with `restore -d`, the same model is enough for files that were named.
+        wanted = CameraProfiles::select(&files, |profile| review.is_for_model(profile));
+        if wanted.is_empty() {
+            return Err(review.nothing_for_model().into());
+        }
+    }
+    let preset = requested_preset(scope, &files, [&wanted].into_iter())?;
+    Ok(match wanted.is_empty() {
+        true => Applied { unmatched: Some(Unmatched::among(&files)), ..Applied::default() },
+        false => review.run(wanted.selection, preset).into(),
+    })
+}
 
 pub struct Review {
     pub snapshot: Snapshot,
@@ -15,7 +46,7 @@ pub struct Review {
 }
 
 impl Review {
-    pub fn of(snapshot: &Path, host: Option<&str>) -> Result<Self, Faults> {
+    pub fn of(snapshot: &Path, host: Option<&str>) -> Result<Self> {
         Ok(Self {
             snapshot: snapshot::read(snapshot)?,
             host: host.map_or_else(crate::system::host_name, Into::into),

@@ -1,17 +1,15 @@
 //! `reset`: a profile that says "default" for every control.
 
-use super::args::Reset;
-use super::{CommandResult, runs};
+use super::run_on;
 use crate::control::{Control, Flags, Literal};
-use crate::device::Device;
+use crate::device::{Device, Identity};
 use crate::job::CameraReport;
 use crate::profile::{Key, Setting};
-use crate::reconcile::{Outcome, Report, Skip, Writes, reconcile};
+use crate::reconcile::{Options, Outcome, Report, Skip, reconcile};
 use crate::text::Fault;
 
-pub fn run(args: &Reset) -> CommandResult {
-    let options = args.write.options(Writes::WholeState);
-    let runs = runs::on_each(&[(args.device.one()?, ())], options, |identity, device, ()| {
+pub fn reset(identity: &Identity, options: Options) -> CameraReport {
+    run_on(identity, options, |device| {
         let mut listing = match device.list() {
             Ok(listing) => listing,
             Err(error) => return CameraReport::of(identity, Report::failure(error)),
@@ -34,8 +32,7 @@ pub fn run(args: &Reset) -> CommandResult {
         // That an automatic mode has taken over its values is what a reset is expected to do.
         report.items.retain(|item| !matches!(item.outcome, Outcome::Skipped(Skip::Inactive(_))));
         CameraReport { notes, ..CameraReport::of(identity, report) }
-    });
-    Ok(runs::output(&runs))
+    })
 }
 
 /// A setting for each control that has a default to go to, and a note for each with a bogus one.

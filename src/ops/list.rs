@@ -1,0 +1,36 @@
+//! `list`: the devices, none of which is asked for a value.
+
+use super::Result;
+use crate::device::{Identity, discover, select};
+use crate::profile::Selection;
+use crate::store::{CameraProfiles, Store};
+use crate::text::Fault;
+
+#[derive(Debug)]
+pub struct Listed {
+    pub devices: Vec<ListedDevice>,
+    pub warnings: Vec<Fault>,
+}
+
+#[derive(Debug)]
+pub struct ListedDevice {
+    pub identity: Identity,
+    pub has_controls: bool,
+    pub selection: Selection,
+    pub preset: Option<String>,
+}
+
+pub fn list(store: &Store) -> Result<Listed> {
+    let files = store.read(&[])?;
+    let described = |identity: Identity| {
+        let wanted = CameraProfiles::matching(&files, &identity);
+        ListedDevice {
+            has_controls: select::has_controls(&identity),
+            preset: wanted.remembered_preset(&identity),
+            selection: wanted.selection,
+            identity,
+        }
+    };
+    let devices = discover::attached()?.into_iter().map(described).collect();
+    Ok(Listed { devices, warnings: files.faults().0 })
+}

@@ -1,0 +1,140 @@
+//! The result of each operation as a status and as JSON, the same for the command line and the web.
+
+pub mod json;
+
+use serde_json::{Map, Value, json};
+
+use self::json::with;
+use crate::device::Reading;
+use crate::job;
+use crate::ops::{
+    self, Applied, Checked, Inspection, Listed, ListedDevice, Recorded, Saved, Shown,
+};
+use crate::reconcile::Status;
+use crate::text::{Fault, Faults};
+
+#[derive(Debug, Default)]
+pub struct Reply {
+    pub status: Status,
+    /// The keys that only some operations have.
+    pub fields: Map<String, Value>,
+    pub devices: Vec<Value>,
+    pub errors: Vec<Fault>,
+    pub warnings: Vec<Fault>,
+}
+
+impl Reply {
+    fn field(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.fields.insert(key.into(), value.into());
+        self
+    }
+
+    fn of_device(device: Value, warnings: &[Fault]) -> Self {
+        Self { devices: vec![device], warnings: warnings.to_vec(), ..Self::default() }
+    }
+
+    /// For an operation that may write, whose JSON has `changed` even when it is refused.
+    pub fn with_changed(mut self) -> Self {
+        self.fields.entry("changed").or_insert(false.into());
+        self
+    }
+
+    pub fn into_json(self) -> Value {
+        let faults =
+            |faults: &[Fault]| Faults::shown(faults).iter().map(json::fault).collect::<Vec<_>>();
+        let lists = json!({
+            "devices": self.devices,
+            "errors": faults(&self.errors),
+            "warnings": faults(&self.warnings),
+        });
+        with(with(json!({ "format": json::FORMAT }), self.fields.into()), lists)
+    }
+}
+
+impl From<&ops::Error> for Reply {
+    fn from(error: &ops::Error) -> Self {
+        match error {
+            ops::Error::BadInput(faults) => {
+                Self { status: Status::BadInput, errors: faults.0.clone(), ..Self::default() }
+            }
+            ops::Error::Camera(run) => Self::from(&Applied::from(run.as_ref().clone())),
+        }
+    }
+}
+
+impl From<&Applied> for Reply {
+    fn from(applied: &Applied) -> Self {
+        let runs = &applied.runs;
+        let mut reply = Self { status: job::worst(runs), ..Self::default() };
+        for run in runs {
+            let of_device = |fault: Fault| match fault.place {
+                Some(_) if runs.len() == 1 => fault,
+                _ => Fault { message: format!("{}: {}", run.device, fault.message), ..fault },
+            };
+            reply.warnings.extend(run.report.warnings().into_iter().map(of_device));
+            reply.errors.extend(run.report.errors().into_iter().map(of_device));
+            reply.devices.push(json::run(run));
+        }
+        if !applied.errors.is_empty() {
+            reply.status = Status::BadInput;
+        }
+        reply.errors.extend_from_slice(&applied.errors);
+        reply.warnings.extend_from_slice(&applied.warnings);
+        reply.field("changed", runs.iter().any(|run| run.report.changes().next().is_some()))
+    }
+}
+
+impl From<&Listed> for Reply {
+    fn from(listed: &Listed) -> Self {
+        let device = |it: &ListedDevice| {
+            with(json::device(&it.identity), json::profiles(&it.selection, it.preset.as_deref()))
+        };
+        let devices = listed.devices.iter().map(device).collect();
+        Self { devices, warnings: listed.warnings.clone(), ..Self::default() }
+    }
+}
+
+impl From<&Shown> for Reply {
+    fn from(shown: &Shown) -> Self {
+        let Inspection { snapshot, run } = &shown.inspection;
+        let control = |reading: &Reading| {
+            with(json::reading(reading), json::wanted(&reading.control, shown.item(reading)))
+        };
+        let controls: Vec<_> = shown.readings.iter().map(control).collect();
+        let device =
+            with(json::device(&run.device), json::profiles(&run.selection, run.preset.as_deref()));
+        let more = json!({ "controls": controls, "notes": snapshot.forbidden_note().as_slice() });
+        Self::of_device(with(device, more), &shown.warnings)
+    }
+}
+
+impl From<&Recorded> for Reply {
+    fn from(Recorded { snapshot, warnings, .. }: &Recorded) -> Self {
+        Self::of_device(json::readings(&snapshot.identity, &snapshot.readings), warnings)
+    }
+}
+
+impl From<&Saved> for Reply {
+    fn from(saved: &Saved) -> Self {
+        let device =
+            with(json::readings(&saved.camera, &saved.controls), json!({ "notes": saved.notes }));
+        Self::of_device(device, &saved.warnings)
+            .field("changed", saved.has_changed)
+            .field("file", saved.file.to_string_lossy())
+    }
+}
+
+impl From<&Checked> for Reply {
+    fn from(checked: &Checked) -> Self {
+        let reply = Self {
+            status: if checked.errors.is_empty() { Status::AsWanted } else { Status::BadInput },
+            devices: checked.against.iter().map(|(device, _)| json::device(device)).collect(),
+            errors: checked.errors.clone(),
+            warnings: checked.warnings.clone(),
+            ..Self::default()
+        };
+        reply
+            .field("profiles", json::paths(checked.files.in_force().map(|file| &file.path)))
+            .field("vendor_definitions", json::paths(&checked.definition_files))
+    }
+}
