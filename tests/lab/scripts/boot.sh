@@ -25,6 +25,12 @@ finish() {
 }
 
 if [ "${1-}" != command ]; then
+    /.lab/busybox ip link set lo up
+    if [ "${network:?}" = true ]; then
+        # The address to which QEMU forwards.
+        modprobe virtio_net
+        /.lab/busybox ifconfig eth0 10.0.2.15 netmask 255.255.255.0 up
+    fi
     if [ -e /.lab/before-boot ]; then
         relay /bin/sh /.lab/before-boot || finish $?
     fi

@@ -11,7 +11,7 @@ PATH=$PATH:/usr/sbin:/sbin
 arch=$1 release=$2
 shift 2
 early='virtio_pci 9pnet_virtio 9p overlay'
-drivers='vhci-hcd uvcvideo vivid'
+drivers='vhci-hcd uvcvideo vivid virtio_net'
 work=$PWD/work
 headers=$work/usr/src/linux-headers-$release
 export APT_CONFIG="$work/apt/apt.conf"

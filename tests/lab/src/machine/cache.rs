@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 const PRIVATE_APT: &str = include_str!("../../../../scripts/private-apt.sh");
 /// Raise this when a script makes something else, so that old caches are not used.
-const LAYOUT: u32 = 3;
+const LAYOUT: u32 = 4;
 
 /// Finds `name` in the cache, or has `fill` fill a new folder for it.
 pub fn folder(name: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {

@@ -86,6 +86,7 @@ fn settings(options: &Options) -> Result<String> {
     script += &assignment("cwd", env::current_dir()?)?;
     script += &assignment("lab", options.arch.lab()?)?;
     script += &assignment("systemd", options.systemd.to_string())?;
+    script += &assignment("network", options.forward.is_some().to_string())?;
     for (name, value) in env::vars_os() {
         let name = name.to_string_lossy();
         let is_identifier = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');

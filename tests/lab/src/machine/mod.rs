@@ -37,6 +37,9 @@ pub struct Options {
     /// Show the guest one more folder, at its own path
     #[arg(long, value_name = "DIR")]
     share: Vec<PathBuf>,
+    /// Forward this port of the host's loopback to the same port of the guest
+    #[arg(long, value_name = "PORT")]
+    forward: Option<u16>,
     /// Fail if the guest has not finished after this many seconds
     #[arg(long, value_name = "SECONDS", default_value_t = 900)]
     timeout: u64,

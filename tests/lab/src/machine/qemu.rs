@@ -49,6 +49,11 @@ pub fn run(kernel: &Kernel, shares: &[Share], job: &Job, options: &Options) -> R
         // One instruction is one nanosecond.
         command.args(["-icount", "shift=0,sleep=on"]);
     }
+    if let Some(port) = options.forward {
+        // With `restrict`, the guest can make no connection of its own.
+        let network = format!("user,id=net,restrict=on,hostfwd=tcp:127.0.0.1:{port}-:{port}");
+        command.args(["-netdev", &network, "-device", "virtio-net-pci,netdev=net,romfile="]);
+    }
     let mut qemu = command.spawn().context("cannot start setpriv")?;
     let result = follow(&mut qemu, job, Duration::from_secs(options.timeout));
     qemu.kill()?;

@@ -15,7 +15,6 @@ pub struct Streamer {
 impl Streamer {
     /// It serves a picture of 40x24, a size that no emulated camera has.
     pub fn start() -> Self {
-        lab::sh("/.lab/busybox ip link set lo up");
         let mut picture = b"HTTP/1.0 200 OK\r\n\r\n".to_vec();
         Encoder::new(&mut picture, 80).encode(&[99; 40 * 24], 40, 24, ColorType::Luma).unwrap();
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
