@@ -12,6 +12,7 @@
 //! # Ok::<(), v4l2_profile::Error>(())
 //! ```
 
+mod alias;
 mod api;
 mod cli;
 mod control;

@@ -7,6 +7,7 @@ pub const FILE_ITEMS: usize = 200_000;
 pub const PROFILE_TOKENS: usize = 500_000;
 pub const PRESETS: usize = 256;
 pub const INSIST_NAMES: usize = 64;
+pub const ALIAS_BYTES: usize = 64;
 pub const NESTING: usize = 16;
 pub const PROFILE_FILES: usize = 20_000;
 pub const PROFILE_BYTES: usize = 16 << 20;

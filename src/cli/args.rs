@@ -137,7 +137,7 @@ Examples:
 
 #[derive(Debug, Default, Args)]
 pub struct DeviceArg {
-    /// A node, a link to one, a number, or part of a name or serial number
+    /// An alias, a node, a link to one, a number, or part of a name or serial number
     #[arg(short, long, value_name = "DEV", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub device: Option<String>,
 }
@@ -322,6 +322,8 @@ pub enum Internal {
         #[arg(long)]
         supervised: bool,
     },
+    /// Print the alias of NODE, if udev is to give it a link
+    Link { node: PathBuf },
     /// Print what the last word of LINE could be, or fail if the shell knows better
     Complete {
         #[arg(allow_hyphen_values = true)]

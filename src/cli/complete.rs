@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::args::DeviceArg;
 use super::output::Output;
+use crate::alias::Aliases;
 use crate::control::{Control, Flags, Kind, Literal, MenuItem, Value};
-use crate::device::{Access, Device, KernelDevice, discover};
+use crate::device::{Access, Device, Identity, KernelDevice, discover};
 use crate::profile::NO_PRESET;
 use crate::reconcile::Status;
 use crate::store::Store;
@@ -35,12 +36,13 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
     match words.last()?.as_str() {
         flag if is_device_flag(flag) => {
             let devices = discover::attached().ok()?.into_iter();
-            Some(
-                devices
-                    .flat_map(|device| [Some(device.node.display().to_string()), device.serial])
-                    .flatten()
-                    .collect(),
-            )
+            let files = Store::of_process(&[]).profiles();
+            let aliases = Aliases::in_force(&files);
+            let words = |device: Identity| {
+                let alias = aliases.of(&device).map(|alias| alias.name.clone());
+                [alias, Some(device.node.display().to_string()), device.serial]
+            };
+            Some(devices.flat_map(words).flatten().collect())
         }
         "--preset" => {
             let files = Store::of_process(&[]).profiles();

@@ -12,13 +12,16 @@ pub fn run(store: &Store) -> CommandResult {
     let all = ops::list(store)?;
     let has_any_controls = all.devices.iter().any(|device| device.has_controls);
     let (mut table, mut folded) = (Table::default(), Vec::new());
-    for ListedDevice { identity: device, has_controls, selection, preset } in &all.devices {
+    for ListedDevice { identity: device, has_controls, alias, links, selection, preset } in
+        &all.devices
+    {
         if !has_controls && selection.profiles.is_empty() && has_any_controls {
             folded.push(device.node.display());
             continue;
         }
         table.heading(format!("\n{}", styled(BOLD, device)));
         let mut row = |key: &str, style, text| table.row([(DIM, key.to_owned()), (style, text)]);
+        alias.iter().for_each(|alias| row("alias", ACCENT, alias.clone()));
         if let several @ [_, _, ..] = device.nodes() {
             row("nodes", PLAIN, listed(several.iter().map(|node| node.display())));
         }
@@ -29,6 +32,7 @@ pub fn run(store: &Store) -> CommandResult {
                 row("or name", PLAIN, device.node_name.clone());
             }
         }
+        links.iter().for_each(|link| row("link", PLAIN, link.display().to_string()));
         for profile in &selection.profiles {
             row("profile", ACCENT, profile.path().display().to_string());
         }

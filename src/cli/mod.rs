@@ -82,6 +82,7 @@ fn internal(command: Internal) -> CommandResult {
         Internal::Trigger { cause, node, supervised } => {
             trigger::run(cause, node.as_deref(), supervised)
         }
+        Internal::Link { node } => Ok(trigger::link(node)),
         Internal::Complete { line } => Ok(complete::run(&line)),
         Internal::Generate { folder } => generate::run(&folder),
     }

@@ -1,12 +1,13 @@
 //! What the udev rule and the resume unit run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
 use super::args::Cause;
 use super::{CommandResult, Output};
+use crate::alias;
 use crate::control::Wait;
 use crate::control::vendor::installed;
 use crate::device::{Identity, discover};
@@ -33,6 +34,19 @@ pub fn run(cause: Cause, node: Option<&Path>, is_supervised: bool) -> CommandRes
         Status::Differs
     });
     Ok(output)
+}
+
+/// Prints nothing for a node with no link. The work has a thread, in case a mount is dead.
+pub fn link(node: PathBuf) -> Output {
+    let (sender, receiver) = mpsc::channel();
+    let late = Fault::new(format!("{}: gave up looking for an alias", node.display()));
+    std::thread::spawn(move || sender.send(alias::rule::link_for(&Store::of_process(&[]), &node)));
+    let mut output = Output::default();
+    match receiver.recv_timeout(DEADLINE).unwrap_or(Err(late)) {
+        Ok(name) => name.into_iter().for_each(|name| output.line(name)),
+        Err(fault) => log::write(Severity::Error, fault),
+    }
+    output
 }
 
 /// A process that waits for a USB transfer or a dead mount cannot even be killed in time, so the

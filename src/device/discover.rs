@@ -9,7 +9,7 @@ use nix::sys::stat::{major, minor};
 
 use super::{Identity, NodeKind};
 use crate::text::{Fault, cause};
-use crate::v4l2::{Node, Queue};
+use crate::v4l2::{LOOPBACK_DRIVER, Node, Queue};
 
 pub const SUBSYSTEM: &str = "video4linux";
 
@@ -29,9 +29,17 @@ pub fn attached() -> Result<Vec<Identity>, Fault> {
 
 /// A number that is new each time that the device is plugged: that of its folder in sysfs.
 pub fn plug_id(device: &Identity) -> Option<u64> {
-    let number = std::fs::metadata(device.first_node()).ok()?.rdev();
-    let folder = format!("/sys/dev/char/{}:{}", major(number), minor(number));
-    Some(std::fs::metadata(folder).ok()?.ino())
+    Some(std::fs::metadata(sysfs_folder(device.first_node())?).ok()?.ino())
+}
+
+pub(super) fn sysfs_folder(node: &Path) -> Option<PathBuf> {
+    let number = std::fs::metadata(node).ok()?.rdev();
+    Some(format!("/sys/dev/char/{}:{}", major(number), minor(number)).into())
+}
+
+/// Whether a node is called so, as in `video0`.
+pub fn is_node_name(name: &str) -> bool {
+    Path::new("/sys/class").join(SUBSYSTEM).join(name).exists()
 }
 
 /// Whether udev has events left to process.
@@ -106,13 +114,13 @@ fn nodes_of(parent: &Path) -> Vec<udev::Device> {
     nodes
 }
 
-fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+pub(super) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     entries.filter(|entry| entry.file_type().is_ok_and(|t| t.is_dir())).map(|entry| entry.path())
 }
 
 /// The device behind a node or a link.
-fn udev_device(path: &Path) -> Result<udev::Device, Fault> {
+pub(super) fn udev_device(path: &Path) -> Result<udev::Device, Fault> {
     let missing =
         |error| Fault::new(format!("no such device: {}: {}", path.display(), cause(&error)));
     let metadata = std::fs::metadata(path).map_err(missing)?;
@@ -133,12 +141,28 @@ fn node_of(device: &udev::Device) -> Option<PathBuf> {
     Some(usual).filter(is_it).or_else(all)
 }
 
+/// Where udev's properties of a node are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Database,
+    /// In our environment, while udev goes through its rules. The node is then not opened.
+    Event,
+}
+
 /// One node, with no regard to others.
 fn identify(device: &udev::Device) -> Option<Identity> {
+    identify_from(device, Origin::Database)
+}
+
+pub(super) fn identify_from(device: &udev::Device, origin: Origin) -> Option<Identity> {
     let text = |value: Option<&OsStr>| {
         value
             .map(|value| value.to_string_lossy().into_owned())
             .filter(|text| !text.trim().is_empty())
+    };
+    let property = |name: &str| match origin {
+        Origin::Database => text(device.property_value(name)),
+        Origin::Event => text(std::env::var_os(name).as_deref()),
     };
     let usb_parent = |level| device.parent_with_subsystem_devtype("usb", level).ok().flatten();
     let (usb, interface) = (usb_parent("usb_device"), usb_parent("usb_interface"));
@@ -156,7 +180,7 @@ fn identify(device: &udev::Device) -> Option<Identity> {
             .map(|(v, p)| format!("{v}:{p}")),
         product: usb_attribute("product"),
         serial: usb_attribute("serial"),
-        path: text(device.property_value("ID_PATH")),
+        path: property("ID_PATH"),
         interface: interface.and_then(|parent| {
             u8::from_str_radix(&text(parent.attribute_value("bInterfaceNumber"))?, 16).ok()
         }),
@@ -173,9 +197,10 @@ fn identify(device: &udev::Device) -> Option<Identity> {
         };
 
     // uvcvideo's node name is its card name. Other drivers tell their own names only when asked.
-    let from_udev = text(device.property_value("ID_V4L_CAPABILITIES"));
+    let from_udev = property("ID_V4L_CAPABILITIES");
     let is_known = identity.is_uvc() && from_udev.is_some();
-    let asked = (!is_known).then(|| Node::open_quietly(&identity.node).ok()?.capabilities().ok());
+    let may_ask = !is_known && origin == Origin::Database;
+    let asked = may_ask.then(|| Node::open_quietly(&identity.node).ok()?.capabilities().ok());
     let video_kind = if let Some(capabilities) = asked.flatten() {
         let queue = capabilities.queue();
         (identity.name, identity.driver) = (capabilities.card, capabilities.driver);
@@ -183,9 +208,14 @@ fn identify(device: &udev::Device) -> Option<Identity> {
         let is_capture = |queue: Queue| queue.is_capture() || identity.is_loopback();
         queue.map(|queue| if is_capture(queue) { NodeKind::Capture } else { NodeKind::Output })
     } else {
-        let card = text(device.property_value("ID_V4L_PRODUCT")).filter(|_| !is_known);
+        let card = property("ID_V4L_PRODUCT").filter(|_| !is_known);
         identity.name = card.unwrap_or(identity.name);
         match from_udev {
+            // Only v4l2loopback has this attribute.
+            _ if device.attribute_value("max_openers").is_some() => {
+                identity.driver = LOOPBACK_DRIVER.into();
+                Some(NodeKind::Capture)
+            }
             Some(abilities) if abilities.contains(":capture:") => Some(NodeKind::Capture),
             Some(abilities) => abilities.contains(":video_output:").then_some(NodeKind::Output),
             None => (device.attribute_value("index")? == "0").then_some(NodeKind::Capture),

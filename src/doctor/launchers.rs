@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Remark;
+use crate::alias::Aliases;
 use crate::profile::Reapply;
 use crate::store::ProfileFiles;
 use crate::system::processes::{self, Process};
@@ -55,9 +56,10 @@ impl Needs {
         };
         let (has_system, has_own) = (settings(true).count() > 0, settings(false).count() > 0);
         // With no profile yet, the question is whether one would stick.
-        let is_new = !has_system && !has_own;
+        let has_alias = Aliases::of_system(files).names().next().is_some();
+        let is_new = !has_system && !has_own && !has_alias;
         Self {
-            rule: has_system || is_new,
+            rule: has_system || has_alias || is_new,
             system_service: is_new || settings(true).any(|s| s.policy.reapply > Reapply::OnPlug),
             own_service: has_own,
         }

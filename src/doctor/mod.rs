@@ -2,6 +2,7 @@
 //!
 //! [`Machine::inspect`] gathers the facts, and each other module judges one kind of them.
 
+mod aliases;
 mod camera;
 mod launchers;
 mod profiles;
@@ -67,6 +68,7 @@ pub struct Machine {
     /// The devices under examination.
     cameras: Vec<Camera>,
     files: ProfileFiles,
+    has_given_folders: bool,
     hidden: Vec<profiles::Hidden>,
     untrusted: Vec<Fault>,
     definition_faults: Vec<Fault>,
@@ -90,6 +92,7 @@ impl Machine {
         Ok(Self {
             host: system::host_name(),
             cameras: job::for_each(&devices, |device| Camera::inspect(device, &files, &processes)),
+            has_given_folders: store.has_given_folders(),
             hidden: profiles::hidden(&store.folders(), &files),
             // When root itself loads them, that is a fault already.
             untrusted: if store.user() == User::Root {
@@ -121,6 +124,7 @@ impl Machine {
         let of_definition = |fault: &Fault| Remark::finding("vendor", fault.clone());
         remarks.extend(self.definition_faults.iter().map(of_definition));
         remarks.extend(self.cameras.iter().flat_map(|camera| camera.judge(&self.log)));
+        remarks.extend(aliases::judge(self));
         if self.cameras.is_empty() {
             let which = if self.attached.is_empty() { "" } else { " with controls" };
             remarks

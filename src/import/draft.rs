@@ -65,7 +65,7 @@ pub fn is_control(id: Id) -> bool {
 
 /// Whether a profile can have this name as a key under `[controls]`.
 pub fn is_usable_name(name: &str) -> bool {
-    matches!(Key::parse(name), Some(Key::Name(name)) if name != "reapply" && name != "missing")
+    matches!(Key::parse(name), Some(Key::Name(name)) if !["alias", "reapply", "missing"].contains(&&*name))
 }
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,10 @@
 //! `list`: the devices, none of which is asked for a value.
 
+use std::path::PathBuf;
+
 use super::Result;
-use crate::device::{Identity, discover, select};
+use crate::alias::Aliases;
+use crate::device::{Identity, discover, links, select};
 use crate::profile::Selection;
 use crate::store::{CameraProfiles, Store};
 use crate::text::Fault;
@@ -16,16 +19,22 @@ pub struct Listed {
 pub struct ListedDevice {
     pub identity: Identity,
     pub has_controls: bool,
+    pub alias: Option<String>,
+    /// Those in `/dev/v4l`: by alias, by id and by path.
+    pub links: Vec<PathBuf>,
     pub selection: Selection,
     pub preset: Option<String>,
 }
 
 pub fn list(store: &Store) -> Result<Listed> {
     let files = store.read(&[])?;
+    let aliases = Aliases::in_force(&files);
     let described = |identity: Identity| {
         let wanted = CameraProfiles::matching(&files, &identity);
         ListedDevice {
             has_controls: select::has_controls(&identity),
+            alias: aliases.of(&identity).map(|alias| alias.name.clone()),
+            links: links::FOLDERS.iter().flat_map(|folder| links::to(&identity, folder)).collect(),
             preset: wanted.remembered_preset(&identity),
             selection: wanted.selection,
             identity,

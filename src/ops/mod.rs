@@ -64,8 +64,8 @@ impl From<Fault> for Error {
 }
 
 /// The device that `-d` names, or else the only camera.
-pub fn find(_store: &Store, name: Option<&str>) -> std::result::Result<Identity, Fault> {
-    name.map_or_else(select::only_camera, select::find)
+pub fn find(store: &Store, name: Option<&str>) -> std::result::Result<Identity, Fault> {
+    name.map_or_else(select::only_camera, |name| crate::alias::select(store, name))
 }
 
 /// With the node, where one USB device has several cameras and their names may be the same.

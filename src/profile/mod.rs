@@ -1,5 +1,6 @@
 //! Profiles: how they are read, matched, layered and written. Nothing here talks to a device.
 
+mod alias;
 pub mod edit;
 mod folder;
 mod insist;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use alias::Alias;
 pub use folder::Folder;
 pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
@@ -31,6 +33,7 @@ pub struct Profile {
     pub source: Arc<Source>,
     /// Without one, the profile serves only a device that is named on the command line.
     pub matcher: Option<Matcher>,
+    pub alias: Option<Alias>,
     /// `[video]` and `[controls]`.
     pub settings: Vec<Setting>,
     pub presets: BTreeMap<String, Vec<Setting>>,

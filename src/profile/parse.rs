@@ -8,7 +8,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{
-    FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, insist, syntax,
+    Alias, FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, insist,
+    syntax,
 };
 use crate::control::{Id, Literal, names, video};
 use crate::limits;
@@ -17,8 +18,10 @@ use crate::text::{Fault, Faults, Place, Source, closest, listed, quoted, shorten
 /// What `--preset` takes to go back to `[controls]` alone.
 pub const NO_PRESET: &str = "none";
 
-const TOP_KEYS: [&str; 9] =
-    ["format", "reapply", "missing", "insist", "match", "controls", "presets", "video", "captured"];
+const TOP_KEYS: [&str; 10] = [
+    "format", "alias", "reapply", "missing", "insist", "match", "controls", "presets", "video",
+    "captured",
+];
 const REAPPLY: [(&str, Reapply); 3] =
     [("on-plug", Reapply::OnPlug), ("on-stream", Reapply::OnStream), ("always", Reapply::Always)];
 const MISSING: [(&str, bool); 2] = [("error", false), ("skip", true)];
@@ -83,13 +86,22 @@ impl Profile {
             reader
                 .insist(pair, settings.iter_mut().chain(presets.values_mut().flatten()).collect());
         }
+        let alias = top.get("alias").and_then(|pair| reader.alias(pair));
         let earlier_faults = reader.faults.0.len();
         let matcher = reader.matcher(top.get("match"));
         if reader.faults.0.len() > earlier_faults || has_stray_match_keys(&document) {
             return Err(reader.faults.sorted());
         }
         let (source, is_snapshot) = (Arc::clone(source), top.contains_key("captured"));
-        Ok(Self { source, matcher, settings, presets, is_snapshot, faults: reader.faults.sorted() })
+        Ok(Self {
+            source,
+            matcher,
+            alias,
+            settings,
+            presets,
+            is_snapshot,
+            faults: reader.faults.sorted(),
+        })
     }
 }
 
@@ -186,6 +198,7 @@ impl Reader<'_> {
                 _ if names::known_id(&names::canonical(&name)).is_some() => {
                     "controls go under [controls]".into()
                 }
+                _ if name == "alias" => "move it above the first [table]".into(),
                 Some(likely) => format!("did you mean {likely}?"),
                 None => format!("the choices are {}", listed(known)),
             };
@@ -208,6 +221,17 @@ impl Reader<'_> {
             let words = listed(choices.iter().map(|(word, _)| quoted(word)));
             self.refuse(pair.value.span(), fault.help(format!("the choices are {words}")))
         })
+    }
+
+    fn alias(&mut self, pair: &Pair<'_>) -> Option<Alias> {
+        let literal = self.literal(pair.value, 0)?;
+        let name = literal.as_text().map(str::trim).ok_or_else(|| {
+            Fault::new("an alias is one name in quotes").help("such as  alias = \"left\"")
+        });
+        match name.and_then(|name| Alias::check_name(name).map(|()| name.to_owned())) {
+            Ok(name) => Some(Alias { name, place: Place::new(self.source, pair.value.span()) }),
+            Err(fault) => self.refuse(pair.value.span(), fault),
+        }
     }
 
     fn insist(&mut self, pair: &Pair<'_>, mut settings: Vec<&mut Setting>) -> Option<()> {
@@ -284,7 +308,7 @@ impl Reader<'_> {
 
     fn control_key(&mut self, pair: &Pair<'_>) -> Option<Key> {
         let fault = match Key::parse(pair.spelling) {
-            Some(Key::Name(name)) if name == "reapply" || name == "missing" => {
+            Some(Key::Name(name)) if ["alias", "reapply", "missing"].contains(&name.as_str()) => {
                 Fault::new(format!("{name} is not a control"))
                     .help("move it above the first [table]")
             }

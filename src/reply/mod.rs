@@ -87,7 +87,12 @@ impl From<&Applied> for Reply {
 impl From<&Listed> for Reply {
     fn from(listed: &Listed) -> Self {
         let device = |it: &ListedDevice| {
-            with(json::device(&it.identity), json::profiles(&it.selection, it.preset.as_deref()))
+            let links: Vec<_> = it.links.iter().map(|link| link.to_string_lossy()).collect();
+            let names = json!({ "alias": it.alias, "links": links });
+            with(
+                with(json::device(&it.identity), names),
+                json::profiles(&it.selection, it.preset.as_deref()),
+            )
         };
         let devices = listed.devices.iter().map(device).collect();
         Self { devices, warnings: listed.warnings.clone(), ..Self::default() }

@@ -30,10 +30,11 @@ pub struct ProfileFiles {
 }
 
 impl ProfileFiles {
-    pub(super) fn load(store: &Store, folders: &[Folder]) -> Self {
+    pub(super) fn load(store: &Store, of_interest: impl Fn(&Source) -> bool) -> Self {
+        let folders = store.folders();
         let mut files = Self { store: store.clone(), ..Self::default() };
         let mut by_name: BTreeMap<(OsString, bool), &Folder> = BTreeMap::new();
-        for folder in folders {
+        for folder in &folders {
             let names = folder.file_names().map_err(|fault| files.folder_faults.push(fault));
             by_name.extend(
                 names.into_iter().flatten().map(|name| ((name, !folder.is_system), folder)),
@@ -55,6 +56,9 @@ impl ProfileFiles {
                 );
                 files.folder_faults.push(Fault::new(fault));
                 break;
+            }
+            if source.as_ref().is_ok_and(|source| !of_interest(source)) {
+                continue;
             }
             files.files.push(ProfileFile {
                 profile: source

@@ -115,7 +115,12 @@ impl Store {
 
     /// The installed profiles. A folder that does not exist has none.
     pub fn profiles(&self) -> ProfileFiles {
-        ProfileFiles::load(self, &self.folders())
+        ProfileFiles::load(self, |_| true)
+    }
+
+    /// Those that may have an alias. The others are not parsed, which is most of the work.
+    pub fn profiles_with_alias(&self) -> ProfileFiles {
+        ProfileFiles::load(self, |source| source.text.to_ascii_lowercase().contains("alias"))
     }
 
     /// The `named` files if there are any, or else the installed profiles, whose folders must

@@ -4,13 +4,15 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::alias::{Aliases, Mismatch};
 use crate::control::Id;
 use crate::control::vendor::installed;
-use crate::device::{Distinction, Identity};
+use crate::device::{Distinction, Identity, discover, links};
 use crate::job::unattended;
 use crate::profile::Setting;
 use crate::reconcile::Item;
 use crate::store::{CameraProfiles, ProfileFiles, Store, User};
+use crate::system::log::{self, Severity};
 
 pub struct ProfileCache {
     pub store: Store,
@@ -90,6 +92,23 @@ impl ProfileCache {
             wanted
         } else {
             CameraProfiles::default()
+        }
+    }
+
+    /// Has udev follow an edit of an alias. The shipped unit's sandbox forbids that, so it logs how.
+    pub fn renew_links(&self) {
+        let files = self.contents().files.clone();
+        let aliases = Aliases::of_system(&files);
+        let is_systems = self.is_of_root() && !self.store.has_given_folders();
+        if !is_systems || (aliases.names().next().is_none() && !links::has_aliases()) {
+            return;
+        }
+        for device in discover::attached().unwrap_or_default() {
+            if let Some(Mismatch::Stale(fault)) = aliases.mismatch(&device)
+                && links::renew(&device).is_err()
+            {
+                log::write(Severity::Warning, fault);
+            }
         }
     }
 

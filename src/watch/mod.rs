@@ -152,6 +152,7 @@ impl Service {
             }
             if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
                 self.reload();
+                self.cache.renew_links();
             }
             if let Some((_, known)) = self.rescan.take_if(|(at, _)| *at <= Instant::now()) {
                 self.rescan(&known);

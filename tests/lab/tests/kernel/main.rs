@@ -1,5 +1,6 @@
 //! The product on real drivers and real udev, with no systemd.
 
+mod aliases;
 mod faults;
 mod identity;
 mod layers;

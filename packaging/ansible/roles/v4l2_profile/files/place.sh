@@ -29,6 +29,9 @@ if [ -s to-write ] || [ -s to-remove ]; then
     (cd "$live" && xargs -r rm -f) <to-remove
     rmdir "$ready"
     record manifest
+
+    # udev gives a camera the link of its alias only at an event.
+    udevadm trigger --action=change --subsystem-match=video4linux && udevadm settle --timeout=30 || :
 fi
 
 applied=$(/usr/bin/v4l2-profile apply --keep-going --json)
