@@ -36,10 +36,9 @@ pub fn link_for(store: &Store, node: &Path) -> Result<Option<String>, Fault> {
 fn with_likely_driver(device: Identity, aliases: &Aliases<'_>) -> Identity {
     let driver_in = |profile: &&Profile| {
         let matcher = profile.matcher.as_ref()?;
-        let patterns = |key| Some(&matcher.rules().iter().find(|rule| rule.0 == key)?.1);
-        let is_named = patterns(MatchKey::Name)?.iter().all(|name| !name.contains('*'));
+        let is_named = matcher.patterns(MatchKey::Name)?.iter().all(|name| !name.contains('*'));
         let is_only_doubt = matcher.mismatches(&device, &aliases.host).eq([MatchKey::Driver]);
-        patterns(MatchKey::Driver)?.first().filter(|_| is_named && is_only_doubt).cloned()
+        matcher.patterns(MatchKey::Driver)?.first().filter(|_| is_named && is_only_doubt).cloned()
     };
     let is_known = device.is_uvc() || device.kind == NodeKind::Subdev;
     let driver = aliases.profiles.iter().rev().filter(|_| !is_known).find_map(driver_in);

@@ -10,16 +10,8 @@ use crate::control::{Literal, names};
 const MAIN_PRESET: u32 = 1;
 
 /// Prefixes of the controls that cameractrls provides itself. Those in our vendor table are imported.
-const OWN_CONTROLS: &[&str] = &[
-    "ankerwork_",
-    "color_preset",
-    "dell_",
-    "desktop_",
-    "kiyo_",
-    "logitech_",
-    "preset",
-    "systemd_",
-];
+const OWN_CONTROLS: &str = "ankerwork_ color_preset dell_ desktop_ kiyo_ logitech_ preset \
+    systemd_";
 
 pub fn recognizes(lines: &[Line]) -> bool {
     let mut items = lines.iter().filter_map(ini::item);
@@ -52,7 +44,7 @@ pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Imported> {
 /// Takes a setting from a preset file or from `cameractrls -c`.
 pub fn set(draft: &mut Draft, assignment: Assignment<'_>, notes: &mut Notes) {
     let Assignment { line, name, .. } = assignment;
-    if OWN_CONTROLS.iter().any(|start| name.starts_with(start)) && names::known_id(name).is_none() {
+    if OWN_CONTROLS.split(' ').any(|it| name.starts_with(it)) && names::known_id(name).is_none() {
         notes.leave_out(line, name, "only cameractrls has it");
     } else if assignment.value.as_text() == Some("") {
         notes.leave_out(line, name, "it has no value");

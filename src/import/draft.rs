@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::known::{self, Spelled};
 use super::{Body, Imported, Notes, Target};
 use crate::control::{Control, Id, Kind, Literal, Range, Value, modes, names};
+use crate::device::links;
 use crate::limits;
-use crate::profile::Key;
 use crate::profile::render::{self, Line};
+use crate::profile::{Alias, Key};
 use crate::text::{quoted, shortened};
 
 /// Parts of the video format, which cameractrls and many users list among the controls.
@@ -130,6 +131,7 @@ impl Table {
 #[derive(Debug, Default)]
 pub struct Draft {
     target: Target,
+    alias: Option<String>,
     video: Table,
     controls: Table,
     presets: BTreeMap<String, Table>,
@@ -155,6 +157,16 @@ impl Draft {
         };
         Self::set_in(table, assignment, notes);
         notes.allows(self.presets.len(), limits::IMPORT_PROFILES, "presets");
+    }
+
+    /// For a link of a udev rule, such as `cams/left`.
+    pub fn set_alias(&mut self, line: usize, link: &str, notes: &mut Notes) {
+        let name = link.rsplit('/').next().unwrap_or(link).replace('.', "_");
+        if self.alias.is_some() || Alias::check_name(&name).is_err() {
+            return notes.leave_out(line, link, "a camera has one alias, a fixed word like left");
+        }
+        let (old, new) = (shortened(link), links::of_alias(self.alias.insert(name)));
+        notes.warn(line, format!("the path is new: {} in place of /dev/{old}", new.display()));
     }
 
     /// Gives a preset what the one for an enclosing branch sets.
@@ -249,7 +261,7 @@ impl Draft {
         self.drop_half_size(notes);
         let own = [(vec!["video"], &self.video), (vec!["controls"], &self.controls)];
         let presets = self.presets.iter().map(|(name, table)| (vec!["presets", name], table));
-        let (mut text, mut settings) = (String::new(), 0);
+        let (mut text, mut settings) = (String::new(), usize::from(self.alias.is_some()));
         if self.controls.0.is_empty() && !self.presets.is_empty() {
             text += "\n# No control is set until you choose a preset with `apply --preset NAME`.\n";
         }
@@ -260,7 +272,8 @@ impl Draft {
         }
         // Not every camera has every control.
         let top = if self.target == Target::every_camera() { "missing = \"skip\"\n" } else { "" };
-        let body = Body::Tables(top.into(), text);
+        let alias = self.alias.map(|name| format!("alias = \"{name}\"\n"));
+        let body = Body::Tables(alias.unwrap_or_default() + top, text);
         (settings > 0).then_some(Imported { target: self.target, settings, body })
     }
 }

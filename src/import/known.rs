@@ -30,34 +30,13 @@ const MENUS: &[(&str, &str)] = &[
 
 const INTEGER_MENUS: &[&str] = &["auto_exposure_bias", "iso_sensitivity", "link_frequency"];
 
-const SWITCHES: &[&str] = &[
-    "brightness_automatic",
-    "chroma_agc",
-    "color_killer",
-    "exposure_dynamic_framerate",
-    "focus_automatic_continuous",
-    "gain_automatic",
-    "horizontal_flip",
-    "hue_automatic",
-    "mute",
-    "privacy",
-    "vertical_flip",
-    "white_balance_automatic",
-];
+const SWITCHES: &str = "brightness_automatic chroma_agc color_killer \
+    exposure_dynamic_framerate focus_automatic_continuous gain_automatic horizontal_flip \
+    hue_automatic mute privacy vertical_flip white_balance_automatic";
 
-const READ_ONLY: &[&str] = &[
-    "auto_focus_status",
-    "camera_orientation",
-    "camera_sensor_rotation",
-    "faults",
-    "min_number_of_capture_buffers",
-    "min_number_of_output_buffers",
-    "pixel_rate",
-    "power_present",
-    "ready_to_strobe",
-    "strobe_status",
-    "unit_cell_size",
-];
+const READ_ONLY: &str = "auto_focus_status camera_orientation camera_sensor_rotation faults \
+    min_number_of_capture_buffers min_number_of_output_buffers pixel_rate power_present \
+    ready_to_strobe strobe_status unit_cell_size";
 
 /// The video standards that drivers list, with their bits in hexadecimal.
 const STANDARDS: &str = "NTSC=b000 NTSC-M=1000 NTSC-M-JP=2000 NTSC-M-KR=8000 NTSC-443=4000 PAL=ff \
@@ -88,13 +67,14 @@ pub fn is_action(name: &str) -> bool {
 }
 
 pub fn why_not_state(name: &str) -> Option<&'static str> {
-    is_action(name).then_some("an action").or(READ_ONLY.contains(&name).then_some("read-only"))
+    let read_only = READ_ONLY.split(' ').any(|it| it == name).then_some("read-only");
+    is_action(name).then_some("an action").or(read_only)
 }
 
 fn control(name: &str) -> Option<Control> {
     let id = names::known_id(name).unwrap_or(Id(Id::UNNUMBERED_CLASS));
     match menu(name) {
-        _ if SWITCHES.contains(&name) => {
+        _ if SWITCHES.split(' ').any(|it| it == name) => {
             Some(Control::new(id, name, Kind::Boolean, Range::new(0, 1, 1)))
         }
         menu if menu.is_empty() => vendor::with_id(id).next().map(vendor::Definition::control),

@@ -138,7 +138,8 @@ pub fn control_writes(source: &Arc<Source>) -> Vec<Place> {
     });
     let Some(read) = read.filter(|_| !unit::is_disabled(&lines)) else { return Vec::new() };
     let calls = read(&lines, &mut Notes::new(source));
-    let is_alias = |call: &Call| call.context.branches.iter().any(|it| it.cause == Cause::Alias);
+    let is_alias =
+        |call: &Call| call.context.branches.iter().any(|it| it.cause == Cause::ShellAlias);
     let writes = calls.iter().filter(|call| call.invocation.writes_controls && !is_alias(call));
     let numbers: BTreeSet<_> = writes.map(|call| call.line).collect();
     let places = Place::of_lines(source).zip(1..).filter(|(_, number)| numbers.contains(number));

@@ -21,7 +21,7 @@ pub fn separate(targets: &mut [&mut Target]) -> Vec<Fault> {
     let mut warnings = Vec::new();
     for target in targets {
         let (Some(id), Some(matcher)) = (&target.usb_id, &target.matcher) else { continue };
-        if patterns(matcher, MatchKey::Serial).is_some() {
+        if matcher.patterns(MatchKey::Serial).is_some() {
             continue;
         }
         let others =
@@ -38,7 +38,7 @@ pub fn separate(targets: &mut [&mut Target]) -> Vec<Fault> {
         } else if let Some((_, names)) = rules.iter_mut().find(|(key, _)| *key == MatchKey::Name) {
             // Two models of one maker: a reading of the name that both have is neither's.
             let models = others().filter(|(other, _)| are_two_models(id, other));
-            let shared = models.filter_map(|(_, it)| patterns(it, MatchKey::Name));
+            let shared = models.filter_map(|(_, it)| it.patterns(MatchKey::Name));
             let shared: BTreeSet<_> = shared.flatten().collect();
             names.retain(|name| !shared.contains(name));
         }
@@ -81,7 +81,7 @@ fn are_two_models(id: &str, other: &str) -> bool {
 pub fn can_overlap(first: &Target, second: &Target) -> bool {
     let Some((a, b)) = first.matcher.as_ref().zip(second.matcher.as_ref()) else { return false };
     // A `by-id` name has the product's number only if the camera has no name.
-    let is_named = |matcher| patterns(matcher, MatchKey::Name).is_some();
+    let is_named = |it: &Matcher| it.patterns(MatchKey::Name).is_some();
     if first.usb_id.is_some() && second.usb_id.is_some() && is_named(a) != is_named(b) {
         return false;
     }
@@ -95,13 +95,9 @@ pub fn can_overlap(first: &Target, second: &Target) -> bool {
                 || (*key == MatchKey::Name
                     && (patterns_intersect(short(a), b) || patterns_intersect(a, short(b))))
         };
-        let other = patterns(b, *key).filter(|it| it.len().max(own.len()) <= MOST_COMPARED);
+        let other = b.patterns(*key).filter(|it| it.len().max(own.len()) <= MOST_COMPARED);
         other.is_none_or(|other| own.iter().any(|a| other.iter().any(|b| agree(a, b))))
     })
-}
-
-fn patterns(matcher: &Matcher, key: MatchKey) -> Option<&Vec<String>> {
-    matcher.rules().iter().find(|(own, _)| *own == key).map(|(_, patterns)| patterns)
 }
 
 /// Compares what comes before the first `*` and after the last.

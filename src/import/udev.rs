@@ -1,8 +1,8 @@
-//! udev rules that run a camera tool. A rule's conditions become the `[match]` of its commands.
+//! udev rules that run a camera tool or make a link. A rule's conditions become a `[match]`.
 
 use std::rc::Rc;
 
-use super::commands::{Call, Tool, Walker, without_specifiers};
+use super::commands::{Call, Invocation, Request, Tool, Walker, without_specifiers};
 use super::paste::Line;
 use super::target::{self, Rule};
 use super::{Notes, Target};
@@ -60,7 +60,15 @@ pub fn recognizes(lines: &[Line]) -> bool {
     // A script may have a variable `RUN`, but no comma and no `==` beside it.
     let is_rule = |pairs: &[Pair]| pairs.len() > 1 || pairs.iter().any(|p| p.operator == "+=");
     let runs = |pair: &Pair| pair.is_command() && Tool::is_mentioned(&pair.value);
-    rules(lines).filter_map(|(_, pairs)| pairs).any(|p| is_rule(&p) && p.iter().any(runs))
+    let is_ours = |pairs: &[Pair]| pairs.iter().any(runs) || links(pairs, &[]).next().is_some();
+    rules(lines).filter_map(|(_, pairs)| pairs).any(|pairs| is_rule(&pairs) && is_ours(&pairs))
+}
+
+/// The links that a rule gives to a video node.
+fn links<'a>(rule: &'a [Pair], guards: &[(String, Pair)]) -> impl Iterator<Item = &'a str> {
+    let is_video = rule.iter().chain(guards.iter().map(|it| &it.1)).any(Pair::is_about_video);
+    let links = rule.iter().filter(move |it| is_video && it.key == "symlink" && !it.is_condition());
+    links.flat_map(|pair| pair.value.split_whitespace())
 }
 
 pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
@@ -73,6 +81,7 @@ pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
         let value_of = |key| pairs.iter().find(|pair| pair.key == key).map(|pair| &pair.value);
         let conditions: Vec<_> = pairs.iter().filter(|pair| pair.is_condition()).collect();
         let commands = || pairs.iter().filter(|pair| pair.is_command());
+        let links: Vec<_> = links(&pairs, &guards).collect();
         if let Some(label) = value_of("label") {
             guards.retain(|(wanted, _)| wanted != label);
         } else if let (Some(label), [only @ Pair { operator: "!=", .. }]) =
@@ -81,7 +90,7 @@ pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
             && only.value.len() <= limits::IMPORT_LINE_BYTES
         {
             guards.push((label.clone(), Pair { operator: "==", ..(*only).clone() }));
-        } else if !commands().any(|pair| Tool::is_mentioned(&pair.value)) {
+        } else if links.is_empty() && !commands().any(|pair| Tool::is_mentioned(&pair.value)) {
             walker.notes.skip(line);
         } else if conditions.iter().any(|p| (&*p.key, p.operator, &*p.value) == ON_REMOVAL) {
             walker.notes.leave_out(line, "this rule", "it runs when the device is gone");
@@ -89,6 +98,9 @@ pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
             running += 1;
             let conditions = conditions.into_iter().chain(guards.iter().map(|(_, guard)| guard));
             walker.context.device = Some(Rc::new(device(conditions, walker.notes)));
+            let mut invocation = Invocation::parse(Tool::V4l2Ctl, &[]);
+            invocation.requests.extend(links.iter().map(|&it| (line, Request::Alias(it.into()))));
+            (!links.is_empty()).then(|| walker.invoke(line, invocation));
             commands().for_each(|pair| walker.read(&without_specifiers(&pair.value), pair.line));
         }
     }

@@ -6,15 +6,8 @@ use super::{Notes, script};
 
 /// In the order in which they take effect, so that the last write wins. A reload comes first,
 /// since the state after a start is the one to keep.
-const EXEC_KEYS: [&str; 7] = [
-    "execreload",
-    "execcondition",
-    "execstartpre",
-    "execstart",
-    "execstartpost",
-    "execstop",
-    "execstoppost",
-];
+const EXEC_KEYS: &str = "execreload execcondition execstartpre execstart execstartpost \
+    execstop execstoppost";
 
 struct Entry<'a> {
     line: usize,
@@ -73,7 +66,7 @@ pub fn read_unit(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
         let variables = words.iter().filter_map(|word| word.split_once('='));
         variables.for_each(|(name, value)| walker.define(entry.line, name, value));
     }
-    for key in EXEC_KEYS {
+    for key in EXEC_KEYS.split(' ') {
         let commands: Vec<_> = entries.iter().filter(|entry| entry.key == key).collect();
         walker.context.exclusion =
             key.starts_with("execstop").then_some("it runs when the unit stops");

@@ -159,6 +159,11 @@ impl Matcher {
         &self.rules
     }
 
+    /// The alternatives for `key`, if it is among the rules.
+    pub fn patterns(&self, key: MatchKey) -> Option<&[String]> {
+        self.rules.iter().find(|(own, _)| *own == key).map(|(_, patterns)| patterns.as_slice())
+    }
+
     /// The keys that do not hold for `device`.
     pub fn mismatches(&self, device: &Identity, host: &str) -> impl Iterator<Item = MatchKey> {
         let names_kind = self.rules.iter().any(|(key, _)| *key == MatchKey::Kind);

@@ -174,3 +174,24 @@ fn two_ports_are_two_cameras_unless_only_their_buses_differ() {
         assert_eq!((import.profiles.len(), import.general.len()), (2, warnings), "{import:#?}");
     }
 }
+
+#[test]
+fn a_rules_link_becomes_an_alias() {
+    let rules = r#"SUBSYSTEM=="tty", ATTRS{idVendor}=="2341", SYMLINK+="printer"
+SUBSYSTEM=="video4linux", KERNELS=="1-1.1", ATTR{index}=="0", SYMLINK+="cams/left old", MODE="0666"
+SUBSYSTEM=="video4linux", KERNELS=="1-1.1", RUN+="/usr/bin/v4l2-ctl -d %N -c gain=3"
+SUBSYSTEM!="video4linux", GOTO="end"
+ATTRS{serial}=="B7", SYMLINK="cam.right"
+ATTRS{serial}=="C8", SYMLINK+="cam%n"
+LABEL="end""#;
+    let left = toml! { alias = "left" match = { path = "*usb-0:1.1:*" } controls = { gain = 3 } };
+    let right = toml! { alias = "cam_right" match = { serial = "B7" } };
+    Imported::text(rules).gives([left, right]).warns(&[
+        "2: old is left out",
+        "2: the path is new: /dev/v4l/by-alias/left in place of /dev/cams/left",
+        "5: the path is new",
+        "6: cam%n is left out",
+    ]);
+    let only_a_link = r#"KERNEL=="video*", ATTRS{serial}=="B7", SYMLINK+="cam_right""#;
+    Imported::text(only_a_link).gives([toml! { alias = "cam_right" match = { serial = "B7" } }]);
+}

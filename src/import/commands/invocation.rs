@@ -122,6 +122,7 @@ pub enum Request {
     /// A control, or a part of the video format.
     Set(String, Literal),
     Video(Id, String),
+    Alias(String),
     /// What, and why.
     Unsupported(String, &'static str),
 }

@@ -91,7 +91,7 @@ pub enum Cause {
     Presence(String),
     /// The user calls a function, a desktop action or a script that the file writes.
     Name,
-    Alias,
+    ShellAlias,
 }
 
 /// Marks the `%` specifiers of udev, systemd and desktop entries as unknown.

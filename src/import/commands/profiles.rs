@@ -62,7 +62,7 @@ fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Importe
     let mut draft = Draft::new(target);
     let mut paths: Vec<_> = calls.iter().map(|call| doubts(call)).collect();
     // A device's only function or alias is all that the file has to say about it.
-    if let Some(Branch { name, cause: Cause::Name | Cause::Alias }) = paths[0].first().copied()
+    if let Some(Branch { name, cause: Cause::Name | Cause::ShellAlias }) = paths[0].first().copied()
         && paths.iter().all(|path| path.first().is_some_and(|branch| branch.name == *name))
     {
         let why = "it runs only when it is called, but nothing else sets this device";
@@ -89,6 +89,7 @@ fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Importe
                     }
                 }
                 Request::Video(id, text) => draft.set_video(*line, *id, text, notes),
+                Request::Alias(name) => draft.set_alias(*line, name, notes),
                 Request::Unsupported(what, why) => notes.leave_out(*line, what, why),
             }
         }

@@ -65,7 +65,7 @@ impl Walker<'_> {
             return Some(outcome);
         } else if first.text == "alias" {
             for (name, text) in rest.iter().filter_map(|it| it.text.split_once('=')) {
-                self.within(Branch::new(name, Cause::Alias), |this| {
+                self.within(Branch::new(name, Cause::ShellAlias), |this| {
                     this.read_inner(text, first.line)
                 });
             }
