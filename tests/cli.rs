@@ -268,3 +268,15 @@ fn setup_stages_the_program_the_rule_the_units_and_a_page_for_each_command() {
     let left = Command::new("find").arg(desk.path("root")).args(["-type", "f"]).output().unwrap();
     assert!(left.stdout.is_empty() && Path::is_dir(&desk.path("root/etc/v4l2-profile/profiles")));
 }
+
+#[test]
+fn setup_neither_replaces_nor_removes_a_mask() {
+    let rule = "root/etc/udev/rules.d/90-v4l2-profile.rules";
+    let desk = Desk::new().with(rule, "").with("root/etc/systemd/system/other.service", "");
+    let unit = desk.path("root/etc/systemd/system/v4l2-profile.service");
+    std::os::unix::fs::symlink("/dev/null", &unit).unwrap();
+    for command in [&["setup"][..], &["setup", "--remove"]] {
+        assert_eq!(desk.run(0, command).0.matches("masked").count(), 2);
+        assert!(unit.is_symlink() && fs::read(desk.path(rule)).unwrap().is_empty());
+    }
+}

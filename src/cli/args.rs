@@ -308,6 +308,9 @@ pub struct Setup {
     /// Install only this user's service, which needs no root
     #[arg(long)]
     pub user: bool,
+    /// For the packages: only have udev load the rule, and run it for the attached cameras
+    #[arg(long, hide = true, conflicts_with_all = ["remove", "user"])]
+    pub load_rule: bool,
 }
 
 /// Commands for the rule, the units, the shells and the Makefile. They are no interface.

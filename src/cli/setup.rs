@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::args::Setup;
-use super::output::{DIM, GOOD, Output, PLAIN, styled};
+use super::output::{DIM, GOOD, NOTABLE, Output, PLAIN, note_line, styled};
 use super::{CommandResult, generate};
 use crate::reconcile::Status;
 use crate::system::service::{UNIT as SERVICE, is_systemd_running};
-use crate::system::{folders, is_root, service, trust};
+use crate::system::{folders, is_root, service, trust, udevd};
 use crate::text::{Fault, cause, install_file};
 
 const PROGRAM: &str = "/usr/local/bin/v4l2-profile";
@@ -33,38 +33,56 @@ pub fn run(args: &Setup) -> CommandResult {
     }
     let mut steps = Steps { staging, output: Output::default(), has_changed: false };
     let done = match (args.user, args.remove) {
+        _ if args.load_rule => {
+            steps.load_rule();
+            steps.replay_plugs()
+        }
         (false, false) => steps.install_system(),
         (false, true) => steps.remove_system(),
-        (true, remove) => steps.user(&myself, remove),
+        (true, false) => steps.install_user(&myself),
+        (true, true) => steps.remove_user(),
     };
     steps.output.errors(done.err().as_slice(), Status::Differs);
     steps.output.json.insert("changed".into(), steps.has_changed.into());
     Ok(steps.output)
 }
 
-/// All but the program itself.
-fn system_files() -> Vec<(PathBuf, Vec<u8>)> {
-    let launchers = [
+fn system_unit(name: &str) -> PathBuf {
+    Path::new("/etc/systemd/system").join(name)
+}
+
+/// The unit that every user has.
+fn global_unit() -> PathBuf {
+    Path::new("/etc/systemd/user").join(SERVICE)
+}
+
+fn own_unit() -> Result<PathBuf, Fault> {
+    let config = folders::user_config().ok_or_else(|| {
+        Fault::new("--user is for a user other than root").help("run it without sudo")
+    })?;
+    Ok(config.join("systemd/user").join(SERVICE))
+}
+
+/// The rule and the units, as they are shipped.
+fn launchers() -> [(PathBuf, &'static str); 4] {
+    [
         (
-            format!("/etc/udev/rules.d/{}", service::RULE),
+            Path::new("/etc/udev/rules.d").join(service::RULE),
             include_str!("../../udev-rules/90-v4l2-profile.rules"),
         ),
+        (system_unit(SERVICE), include_str!("../../packaging/systemd/system/v4l2-profile.service")),
         (
-            format!("/etc/systemd/system/{SERVICE}"),
-            include_str!("../../packaging/systemd/system/v4l2-profile.service"),
-        ),
-        (
-            format!("/etc/systemd/system/{RESUME}"),
+            system_unit(RESUME),
             include_str!("../../packaging/systemd/system/v4l2-profile-resume.service"),
         ),
-        (format!("/etc/systemd/user/{SERVICE}"), USER_UNIT),
-    ];
-    let launchers = launchers
-        .map(|(path, text)| (path.into(), text.replace(PACKAGED_PROGRAM, PROGRAM).into_bytes()));
-    let shared = generate::shared_files()
-        .into_iter()
-        .map(|(path, bytes)| (Path::new("/usr/local/share").join(path), bytes));
-    launchers.into_iter().chain(shared).collect()
+        (global_unit(), USER_UNIT),
+    ]
+}
+
+/// The man pages and completions.
+fn shared_files() -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
+    let files = generate::shared_files().into_iter();
+    files.map(|(path, bytes)| (Path::new("/usr/local/share").join(path), bytes))
 }
 
 struct Steps {
@@ -83,57 +101,107 @@ impl Steps {
         let program = fs::read("/proc/self/exe")
             .map_err(|error| Fault::new(format!("cannot read this program: {}", cause(&error))))?;
         self.install(Path::new(PROGRAM), &program, 0o755)?;
-        for (path, contents) in system_files() {
-            self.install(&path, &contents, 0o644)?;
+        for (path, text) in launchers() {
+            if !self.keep_mask(&path) {
+                self.install(&path, text.replace(PACKAGED_PROGRAM, PROGRAM).as_bytes(), 0o644)?;
+            }
         }
+        shared_files().try_for_each(|(path, contents)| self.install(&path, &contents, 0o644))?;
         folders::create(&self.staged(Path::new(folders::ADMIN_PROFILES)))?;
-        self.udevadm(&["control", "--reload"])?;
-        self.command("systemctl", &["enable", SERVICE, RESUME])?;
-        self.command("systemctl", &["--global", "enable", SERVICE])?;
-        if is_systemd_running() {
-            self.command(
-                "systemctl",
-                &[if self.has_changed { "restart" } else { "start" }, SERVICE],
-            )
+        self.load_rule();
+        self.for_each_unit("enable")?;
+        if is_systemd_running() && self.has_unit(&system_unit(SERVICE)) {
+            let verb = if self.has_changed { "restart" } else { "start" };
+            self.systemctl(&[verb, SERVICE])
         } else {
-            self.udevadm(&["trigger", "--action=add", "--subsystem-match=video4linux"])
+            self.replay_plugs()
         }
     }
 
     fn remove_system(&mut self) -> Result<(), Fault> {
-        if self.staged(Path::new("/etc/systemd/system")).join(SERVICE).exists() {
-            if is_systemd_running() {
-                self.command("systemctl", &["stop", SERVICE])?;
+        if is_systemd_running() && self.has_unit(&system_unit(SERVICE)) {
+            self.systemctl(&["stop", SERVICE])?;
+        }
+        self.for_each_unit("disable")?;
+        for (path, _) in launchers() {
+            if !self.keep_mask(&path) {
+                self.remove(&path)?;
             }
-            self.command("systemctl", &["disable", SERVICE, RESUME])?;
-            self.command("systemctl", &["--global", "disable", SERVICE])?;
         }
-        for path in system_files().into_iter().map(|(path, _)| path).chain([PROGRAM.into()]) {
-            self.remove(&path)?;
-        }
-        self.udevadm(&["control", "--reload"])?;
+        shared_files().try_for_each(|(path, _)| self.remove(&path))?;
+        self.remove(Path::new(PROGRAM))?;
+        self.load_rule();
         if is_systemd_running() {
-            self.command("systemctl", &["daemon-reload"])?;
+            self.systemctl(&["daemon-reload"])?;
         }
         self.say(DIM, "kept", folders::ADMIN_PROFILES);
         Ok(())
     }
 
-    fn user(&mut self, program: &Path, remove: bool) -> Result<(), Fault> {
-        let config = folders::user_config().ok_or_else(|| {
-            Fault::new("--user is for a user other than root").help("run it without sudo")
-        })?;
-        let unit = config.join("systemd/user").join(SERVICE);
-        if remove {
-            if self.staged(&unit).exists() {
-                self.command("systemctl", &["--user", "disable", "--now", SERVICE])?;
+    fn for_each_unit(&mut self, verb: &str) -> Result<(), Fault> {
+        let units = [
+            (system_unit(SERVICE), &[verb, SERVICE][..]),
+            (system_unit(RESUME), &[verb, RESUME]),
+            (global_unit(), &["--global", verb, SERVICE]),
+        ];
+        for (path, arguments) in units {
+            if self.has_unit(&path) {
+                self.systemctl(arguments)?;
             }
-            return self.remove(&unit);
+        }
+        Ok(())
+    }
+
+    fn install_user(&mut self, program: &Path) -> Result<(), Fault> {
+        let unit = own_unit()?;
+        if self.keep_mask(&unit) {
+            return Err(Fault::new("your service is masked, so it was not set up")
+                .help("run `systemctl --user unmask v4l2-profile`, and then this again"));
         }
         let program = crate::text::quoted(&program.to_string_lossy().replace('%', "%%"));
         self.install(&unit, USER_UNIT.replace(PACKAGED_PROGRAM, &program).as_bytes(), 0o644)?;
-        self.command("systemctl", &["--user", "enable", SERVICE])?;
-        self.command("systemctl", &["--user", "restart", SERVICE])
+        self.systemctl(&["--user", "enable", SERVICE])?;
+        self.systemctl(&["--user", "restart", SERVICE])
+    }
+
+    fn remove_user(&mut self) -> Result<(), Fault> {
+        let unit = own_unit()?;
+        if !self.keep_mask(&unit) {
+            if self.has_unit(&unit) {
+                self.systemctl(&["--user", "disable", "--now", SERVICE])?;
+                self.remove(&unit)?;
+                self.systemctl(&["--user", "daemon-reload"])?;
+            } else {
+                self.say(DIM, "absent", format_args!("{}: nothing to remove", unit.display()));
+            }
+            let mut shared =
+                service::SHARED_USER_UNITS.iter().map(|at| Path::new(at).join(SERVICE));
+            let in_force = shared.find(|path| self.staged(path).exists());
+            if let Some(path) = in_force.filter(|path| self.has_unit(path)) {
+                self.say(DIM, "kept", format_args!("{}, which every user has", path.display()));
+                self.output.line(note_line(
+                    "to do without that service, run `systemctl --user mask --now v4l2-profile`",
+                ));
+            }
+        }
+        if let Some(profiles) = folders::user_profiles().filter(|it| self.staged(it).exists()) {
+            self.say(DIM, "kept", profiles.display());
+        }
+        Ok(())
+    }
+
+    fn has_unit(&self, path: &Path) -> bool {
+        self.staged(path).metadata().is_ok_and(|file| file.len() > 0)
+    }
+
+    /// Whether `path` is an empty file or a link to `/dev/null`, with which someone turned it off.
+    fn keep_mask(&mut self, path: &Path) -> bool {
+        let path = self.staged(path);
+        let is_mask = path.metadata().is_ok_and(|file| file.len() == 0);
+        if is_mask {
+            self.say(NOTABLE, "masked", format_args!("{}: left as it is", path.display()));
+        }
+        is_mask
     }
 
     fn staged(&self, path: &Path) -> PathBuf {
@@ -188,27 +256,37 @@ impl Steps {
         Ok(())
     }
 
-    fn udevadm(&mut self, arguments: &[&str]) -> Result<(), Fault> {
-        if Path::new("/run/udev/control").exists() {
-            self.command("udevadm", arguments)
-        } else {
-            Ok(())
+    /// A failure is reported, but is no reason to leave the units half done.
+    fn load_rule(&mut self) {
+        if self.staging.is_none() && udevd::is_running() {
+            match udevd::reload_rules() {
+                Ok(()) => self.say(GOOD, "confirmed", "that udev has loaded its rules"),
+                Err(fault) => self.output.errors(&[fault], Status::Differs),
+            }
         }
     }
 
-    /// A machine without the program has no use for the step.
-    fn command(&mut self, program: &str, arguments: &[&str]) -> Result<(), Fault> {
+    fn replay_plugs(&mut self) -> Result<(), Fault> {
+        if self.staging.is_none() && udevd::is_running() {
+            udevd::replay_plugs()?;
+            self.say(GOOD, "ran", "udev's rules for the attached cameras");
+        }
+        Ok(())
+    }
+
+    /// A machine without systemd has no use for the step.
+    fn systemctl(&mut self, arguments: &[&str]) -> Result<(), Fault> {
         if self.staging.is_some() {
             return Ok(());
         }
-        let line = format!("{program} {}", arguments.join(" "));
+        let line = format!("systemctl {}", arguments.join(" "));
         let failure =
             |complaint: &str| Fault::new(format!("`{line}` failed: {}", complaint.trim()));
-        match Command::new(program).args(arguments).output() {
+        match Command::new("systemctl").args(arguments).output() {
             Ok(ending) if ending.status.success() => self.say(GOOD, "ran", &line),
             Ok(ending) => return Err(failure(&String::from_utf8_lossy(&ending.stderr))),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-                self.say(DIM, "skipped", format_args!("{line}: there is no {program}"));
+                self.say(DIM, "skipped", format_args!("{line}: there is no systemctl"));
             }
             Err(error) => return Err(failure(&cause(&error))),
         }

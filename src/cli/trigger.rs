@@ -52,6 +52,7 @@ pub fn link(node: PathBuf) -> Output {
 /// A process that waits for a USB transfer or a dead mount cannot even be killed in time, so the
 /// work is done by a child, which we can leave behind.
 fn supervise(node: &Path) -> Result<Status, Fault> {
+    crate::system::udevd::use_present_host_name();
     let mut command = Command::new("/proc/self/exe");
     command.args(["trigger", "plug", "--supervised"]).arg(node);
     // udev waits for its pipes to close.

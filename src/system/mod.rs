@@ -7,6 +7,7 @@ pub mod processes;
 pub mod recent;
 pub mod service;
 pub mod trust;
+pub mod udevd;
 
 use std::sync::LazyLock;
 

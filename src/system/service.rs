@@ -17,6 +17,9 @@ pub const RULE_FOLDERS: [&str; 5] = [
     "/usr/lib/udev/rules.d",
     "/lib/udev/rules.d",
 ];
+/// The same for the unit that every user has.
+pub const SHARED_USER_UNITS: [&str; 3] =
+    ["/etc/systemd/user", "/usr/local/lib/systemd/user", "/usr/lib/systemd/user"];
 
 pub fn rule_file() -> Option<PathBuf> {
     RULE_FOLDERS.iter().map(|folder| Path::new(folder).join(RULE)).find(|path| path.exists())
@@ -71,8 +74,9 @@ pub fn enable_for_user() -> bool {
 
 fn has_user_unit() -> bool {
     let own = folders::user_config().map(|config| config.join("systemd/user"));
-    let shared = ["/etc/systemd/user", "/usr/local/lib/systemd/user", "/usr/lib/systemd/user"];
-    own.into_iter().chain(shared.map(PathBuf::from)).any(|folder| folder.join(UNIT).exists())
+    own.into_iter()
+        .chain(SHARED_USER_UNITS.map(PathBuf::from))
+        .any(|folder| folder.join(UNIT).exists())
 }
 
 pub fn is_systemd_running() -> bool {

@@ -89,6 +89,9 @@ impl Service {
             folders::create(Path::new(folders::SYSTEM_RUNS))
                 .unwrap_or_else(|fault| log::write(Severity::Warning, fault));
         }
+        // The same for /etc and ~/.config. Where they are read-only, nothing happens in them.
+        let own = store.own_folder().ok().filter(|_| !store.has_given_folders());
+        let _ = own.and_then(Path::parent).map(folders::create);
         let mut service = Self {
             monitor: udev::MonitorBuilder::new()?.match_subsystem(discover::SUBSYSTEM)?.listen()?,
             signals: interrupt::listener()?,

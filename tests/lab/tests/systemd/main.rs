@@ -170,16 +170,64 @@ fn e_a_user_can_set_up_a_service_of_their_own() {
     alice("systemctl --user show -p FragmentPath -p ActiveState v4l2-profile")
         .says(unit)
         .says("ActiveState=active");
-    alice("v4l2-profile setup --user --remove");
+    alice("v4l2-profile setup --user --remove")
+        .says(&format!("removed {unit}"))
+        .says("kept /etc/systemd/user/v4l2-profile.service")
+        .says(&format!("kept {MINE}"));
     assert!(!exists(unit));
+    alice("v4l2-profile setup --user --remove").says("nothing to remove");
+    alice("systemctl --user mask --now v4l2-profile");
+    exits(1, &format!("{} v4l2-profile setup --user", as_user("alice"))).says("unmask");
+    alice("v4l2-profile setup --user --remove").says("masked").omits("every user");
+    assert_eq!(sh(&format!("readlink {unit}")), "/dev/null\n");
     exits(0, "systemctl stop user@1500.service");
 }
 
 #[test]
-fn f_setup_can_be_repeated_and_undone() {
+fn f_the_rule_knows_a_host_name_that_was_set_after_boot() {
+    sh("systemctl stop v4l2-profile && hostname lobby-2");
+    assert_eq!(sh("nsenter --uts -t $(pgrep -o systemd-udevd) hostname"), "lab\n");
+    write(&format!("{ETC}/boot.toml"), "[match]\nhost = 'lobby-*'\n[controls]\ngain = 61");
+    assert_eq!(forgetful().plug(0).value("gain"), 61);
+}
+
+/// Also with only the system calls and devices that systemd 237 would make of the units.
+#[test]
+fn g_the_units_work_with_a_read_only_etc_and_a_node_of_another_owner() {
+    let profile = "/run/v4l2-profile/profiles/a.toml";
+    write(profile, &format!("{UVC}[controls]\ngain = 62"));
+    let camera = forgetful().plug(0);
+    sh("chown bob:bob /dev/video0 && chmod 600 /dev/video0
+        sed -i.kept '/^SystemCallFilter=@system-service/d; /^DeviceAllow=char-81/d' \\
+            /etc/systemd/system/v4l2-profile*.service
+        mv /etc/v4l2-profile /etc/away && mount --bind -o ro /etc /etc && systemctl daemon-reload");
+    suspend();
+    await_value(&camera, "gain", 62);
+    sh("systemctl start v4l2-profile");
+    await_idle(service());
+    let stream = camera.stream();
+    await_journal("stream start: wrote 1 control");
+    await_value(&camera, "gain", 62);
+    drop(stream);
+    write(profile, &format!("{UVC}[controls]\ngain = 63"));
+    await_value(&camera, "gain", 63);
+    sh("umount /etc && mv /etc/away /etc/v4l2-profile
+        for kept in /etc/systemd/system/*.kept; do mv $kept ${kept%.kept}; done
+        systemctl daemon-reload");
+}
+
+#[test]
+fn h_setup_can_be_repeated_and_undone() {
     let before = service();
     run(0, "setup").says("unchanged /usr/local/bin/v4l2-profile").omits("installed");
     assert_eq!(service(), before);
+    // A udev that never gets to its rules.
+    sh("udevadm control --stop-exec-queue");
+    run(1, "setup").says("udev has not loaded its rules");
+    sh("udevadm control --start-exec-queue");
+    sh("ln -sf /dev/null /etc/systemd/system/v4l2-profile-resume.service");
+    run(0, "setup").says("confirmed").says("masked /etc/systemd/system/v4l2-profile-resume");
+    sh("systemctl unmask v4l2-profile-resume");
     sh("chown alice /usr/local/bin/v4l2-profile");
     run(0, "setup").says("installed /usr/local/bin/v4l2-profile");
     assert_eq!(sh("stat -c '%U %a' /usr/local/bin/v4l2-profile"), "root 755\n");
@@ -187,7 +235,7 @@ fn f_setup_can_be_repeated_and_undone() {
     run(0, "setup --remove");
     assert_eq!(
         sh(
-            "find /etc/systemd /etc/udev /usr/local/bin /usr/local/share/man -name '*v4l2-profile*'"
+            "find /etc/systemd /etc/udev /run/udev/rules.d /usr/local/bin /usr/local/share/man -name '*v4l2-profile*'"
         ),
         ""
     );
