@@ -159,7 +159,7 @@ lint: tools
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run fuzz/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
-	shellcheck packaging/debian/p* packaging/arch/PKGBUILD packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
+	shellcheck packaging/*.sh packaging/debian/p* packaging/arch/* packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh
 	cd packaging/ansible && ansible-lint --offline --strict example.yml roles/*
 
 clean:

@@ -1,4 +1,4 @@
-# Packs a tree from `make package-tree`. scripts/build-dist defines tree, crate_version and licenses.
+# Packs a tree from `make package-tree`. scripts/build-dist defines tree, crate_version, licenses and users.
 # The scriptlets use no macros of systemd, so that any host can build the package.
 
 Name:     v4l2-profile
@@ -29,14 +29,14 @@ cp -R "%{tree}"/. %{buildroot}
 
 # No step may fail the install: a profile can be broken, and a camera can refuse.
 %post
+%include %{users}
 if [ "$1" = 1 ] && command -v systemctl >/dev/null; then
-    systemctl --quiet --no-reload enable v4l2-profile.service v4l2-profile-resume.service || :
+    # One at a time, since a masked unit fails the whole command.
+    systemctl --quiet --no-reload enable v4l2-profile.service || :
+    systemctl --quiet --no-reload enable v4l2-profile-resume.service || :
     systemctl --quiet --global enable v4l2-profile.service || :
 fi
-if [ -S /run/udev/control ]; then
-    udevadm control --reload || :
-    timeout 30 udevadm trigger --settle --action=add --subsystem-match=video4linux || :
-fi
+/usr/bin/v4l2-profile setup --load-rule >/dev/null || :
 if [ -d /run/systemd/system ]; then
     systemctl daemon-reload || :
     if systemctl --quiet is-enabled v4l2-profile.service; then
@@ -44,31 +44,28 @@ if [ -d /run/systemd/system ]; then
     else
         systemctl try-restart v4l2-profile.service || :
     fi
-    for manager in /run/user/*/systemd; do
-        [ -d "$manager" ] || continue
-        user=$(basename "${manager%/systemd}")
-        systemctl --user --machine="$user@" daemon-reload || :
-        systemctl --user --machine="$user@" try-restart v4l2-profile.service || :
-    done
+    # shellcheck disable=SC2016 # each user's shell expands it
+    for_each_user 'systemctl --user daemon-reload
+        systemctl --user --quiet is-enabled v4l2-profile.service || try=try-
+        systemctl --user "${try-}restart" v4l2-profile.service'
 fi
 
 %preun
+%include %{users}
 if [ "$1" = 0 ] && command -v systemctl >/dev/null; then
     systemctl --quiet --no-reload disable v4l2-profile.service v4l2-profile-resume.service || :
     systemctl --quiet --global disable v4l2-profile.service || :
     if [ -d /run/systemd/system ]; then
         systemctl stop v4l2-profile.service || :
-        for manager in /run/user/*/systemd; do
-            [ -d "$manager" ] || continue
-            user=$(basename "${manager%/systemd}")
-            systemctl --user --machine="$user@" stop v4l2-profile.service || :
-        done
+        for_each_user 'systemctl --user stop v4l2-profile.service'
     fi
 fi
 
 %postun
+%include %{users}
 if [ "$1" = 0 ] && [ -d /run/systemd/system ]; then
     systemctl daemon-reload || :
+    for_each_user 'systemctl --user daemon-reload'
 fi
 
 %files
