@@ -3,8 +3,9 @@
 fn main() {
     println!("cargo::rerun-if-changed=c");
     let folder = std::env::var("OUT_DIR").expect("set by cargo");
-    let programs: [(&str, &[&str]); 5] = [
+    let programs: [(&str, &[&str]); 6] = [
         ("old-driver.so", &["-shared", "-fPIC", "c/old-driver.c"]),
+        ("hidden-read.so", &["-shared", "-fPIC", "c/hidden-read.c"]),
         ("slept.so", &["-shared", "-fPIC", "c/slept.c"]),
         ("client", &["c/client.c"]),
         ("floor", &["c/floor.c"]),

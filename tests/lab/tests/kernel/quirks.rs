@@ -74,6 +74,39 @@ fn a_write_that_the_camera_ignores_on_plug_is_logged_as_failed() {
     rule.await_log("plug: failed").says("accepted contrast = 9 but holds 128").omits("gain");
     assert_eq!(camera.value("gain"), 9);
     run(1, "diff").says("contrast");
+
+    // Each further write puts the wanted value into the driver's cache.
+    for command in ["apply --force", "apply", "diff", "doctor"] {
+        run(1, command).says("contrast");
+    }
+    exits(1, &format!("{} v4l2-profile diff", as_user("alice"))).says("contrast");
+    run(0, "set contrast=10 --json").says("\"outcome\": \"sent\"");
+    run(0, "set contrast=128 --json").omits("\"sent\"");
+    camera.unplug();
+    let _mended = c920().plug(0);
+    run(0, "diff");
+}
+
+#[test]
+fn a_value_that_a_write_would_change_is_left_as_it_is() {
+    let model =
+        c920().set("controls.sharpness.step", 10).set("controls.pan_tilt.value", vec![53736, 7200]);
+    let camera = fresh(model.clone());
+    let rule = Rule::install();
+    run(0, "save")
+        .says("sharpness is 128, which is off its own step")
+        .says("tilt_absolute is not saved")
+        .omits("warning");
+    run(0, "diff");
+    camera.unplug();
+    let camera = model.plug(0);
+    rule.await_log("plug: wrote").omits("failed");
+    for command in ["snapshot -o s.toml", "restore s.toml"] {
+        run(0, command).omits("warning");
+    }
+    assert_eq!((camera.value("sharpness"), camera.values("pan_tilt")), (128, vec![53736, 7200]));
+    run(0, "reset");
+    assert_eq!((camera.value("sharpness"), camera.values("pan_tilt")), (128, vec![0, 0]));
 }
 
 #[test]

@@ -81,11 +81,11 @@ fn the_standard_is_recorded_and_is_written_between_the_input_and_the_format() {
     exits(0, "v4l2-ctl --get-standard --get-fmt-video").says("0x00001000").says("360/240");
 
     // Bits that have no name come back too, and an input with no standard is saved without one.
-    exits(0, "v4l2-ctl --set-standard 0x00000001");
+    run(0, "set standard=0xf");
     run(0, "save --changed");
     run(0, "set standard=NTSC");
     run(0, "apply");
-    exits(0, "v4l2-ctl --get-standard").says("0x00000001");
+    exits(0, "v4l2-ctl --get-standard").says("0x0000000f");
     run(0, "set input=3");
     run(0, "save --changed");
     run(0, "diff");

@@ -6,6 +6,7 @@ mod streams;
 mod support;
 mod watch;
 
+use support::service::*;
 use support::*;
 
 const BRIGHTNESS: u32 = 0x0098_0900;
@@ -24,17 +25,6 @@ fn install(reapply: &str, gain: i64) {
         ),
     );
     std::fs::rename("profiles/new", "profiles/p.toml").unwrap();
-}
-
-fn watch() -> Background {
-    Background::service("v4l2-profile watch --profile-dir profiles", "log")
-}
-
-#[track_caller]
-fn await_log(part: &str, times: usize) {
-    wait_until(&format!("{part:?} to be logged {times} times"), || {
-        read("log").matches(part).count() >= times
-    });
 }
 
 #[track_caller]
@@ -64,33 +54,4 @@ fn a_crashed_service_fails_any_test() {
     wait_until("the crash", || {
         read(&status).contains("zombie") && read(&status).contains("Threads:\t1\n")
     });
-}
-
-/// The service on `profiles/p.toml`, once its first run is over.
-fn serving(text: &str) -> Background {
-    write("profiles/p.toml", text);
-    let service = watch();
-    await_log("service start", 1);
-    service
-}
-
-fn logged(part: &str) -> usize {
-    read("log").matches(part).count()
-}
-
-/// The lab's scripted camera program; `tests/lab/c/client.c` lists its steps.
-fn client(node: &str, steps: &str) -> String {
-    format!("{}/client {node} {steps}", env!("OUT_DIR"))
-}
-
-/// Lets a client go past `until=STEP`.
-fn go(step: &str) {
-    write(step, "");
-}
-
-impl Background {
-    #[track_caller]
-    fn succeeds(mut self) {
-        assert!(self.0.wait().unwrap().success(), "{}", read("said"));
-    }
 }

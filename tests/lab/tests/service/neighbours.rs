@@ -41,7 +41,7 @@ fn the_format_is_never_changed_under_a_program_that_has_the_camera_open() {
     let service = serving(&text);
     Said(read("log")).says("[video] is left to the program");
     camera.forget();
-    run(0, "trigger resume");
+    run(1, "trigger resume");
     assert_eq!(camera.value("gain"), 5);
     exits(0, "v4l2-ctl -V").says("64/48");
     drop((holder, service));

@@ -158,3 +158,62 @@ fn polling_sees_a_program_that_has_a_node_of_its_own() {
     await_log("stream start", 2);
     assert_eq!(camera.value("gain"), 50);
 }
+
+#[test]
+fn a_program_that_only_holds_the_camera_soon_costs_little_and_its_stream_is_still_seen() {
+    let camera = fresh(resetting(Model::named("c922")));
+    let service = serving(&both(""));
+    let program = Background::start(&client(camera.node(), "until=0 start until=1"), "said");
+    program.await_open();
+    wait_until("the service to slow down", || {
+        let before = activity(service.0.id()).1;
+        give_it_time();
+        activity(service.0.id()).1 - before <= 3
+    });
+    go("0");
+    await_log("stream start: wrote 2 controls", 1);
+    assert_eq!(camera.value("gain"), 50);
+    go("1");
+    program.succeeds();
+    assert_comes_to_rest(&service);
+}
+
+#[test]
+fn a_stream_start_does_not_wait_for_a_motor() {
+    let slow = resetting(Model::named("c922")).set("controls.zoom.moves_ms", 600_000);
+    let camera = fresh(slow.set("controls.zoom.info", 11));
+    write("profiles/p.toml", &format!("{}zoom_absolute = 200", both("")));
+    let _service = Background::start("v4l2-profile watch --profile-dir profiles", "log");
+    // A run that has waited to the end reports that the motor is not there.
+    let await_motor = || {
+        camera.clear_log();
+        wait_until("a run to wait for the motor", || {
+            camera.log().iter().filter(|line| line.starts_with("GET_CUR zoom")).count() > 4
+        });
+    };
+    await_motor();
+    let steps = "start until=0 stop sleep=5 start until=1";
+    let program = Background::start(&client(camera.node(), steps), "said");
+    await_log("stream start", 1);
+    await_motor();
+    go("0");
+    await_log("stream start", 2);
+    assert_eq!((camera.value("gain"), logged("failed")), (50, 0), "{}", read("log"));
+    go("1");
+    program.succeeds();
+}
+
+#[test]
+fn a_vendor_control_that_needs_a_stream_waits_for_one_whatever_reapply_says() {
+    let camera = fresh(Model::named("anker-c200").set("controls.flip.needs_stream", true));
+    let text = format!("reapply = 'on-plug'\n{UVC}[controls]\nankerwork_hor_flip = 'On'\ngain = 5");
+    let _service = serving(&text);
+    Said(read("log")).says("ankerwork_hor_flip is waiting for a stream").omits("failed");
+    run(1, "apply --profile-dir profiles --json").says("\"outcome\": \"waiting\"");
+    assert_eq!((camera.value("gain"), camera.values("flip")[0]), (5, 0));
+    exits(0, "v4l2-ctl -c gain=6");
+    let _stream = camera.stream();
+    await_log("stream start: wrote 1 control", 1);
+    assert_eq!((camera.value("gain"), camera.values("flip")[0]), (6, 1));
+    run(1, "diff --profile-dir profiles").omits("flip");
+}

@@ -3,6 +3,7 @@
 #![allow(dead_code, unused_imports, reason = "each test target uses a part")]
 
 mod process;
+pub mod service;
 
 use std::fs;
 use std::io::ErrorKind;

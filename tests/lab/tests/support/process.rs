@@ -80,7 +80,8 @@ pub fn activity(process: u32) -> (usize, u64) {
     let counts = statuses.iter().flat_map(|status| status.lines());
     let switches = counts.filter_map(|line| line.split_once("ctxt_switches:"));
     let is_node = |fd: &PathBuf| {
-        fs::read_link(fd).is_ok_and(|target| target.to_string_lossy().starts_with("/dev/v"))
+        let target = fs::read_link(fd).unwrap_or_default();
+        ["/dev/v", "/dev/radio"].iter().any(|name| target.to_string_lossy().starts_with(name))
     };
     (
         entries(process, "fd").filter(is_node).count(),

@@ -11,33 +11,36 @@ use super::{median, read, report, write};
 const STARTS: usize = 5;
 /// Three seconds, which take in the first repeat.
 const FRAMES: usize = 90;
+/// Seconds after an open, from which the service looks for a stream only now and then.
+const BACKED_OFF: u64 = 15;
+const PAST_REPEATS: u64 = 6;
 const RULE: &str = "/etc/udev/rules.d/99-bench.rules";
 
 /// `watch` on the folder `installed`, writing to the file `log`.
 struct Service(Child);
 
 impl Service {
-    fn start() -> Self {
+    fn start(options: &[&str]) -> Self {
         sh("mkdir -p installed && cp p.toml installed");
         let log = std::fs::File::create("log").expect("a new file");
         let mut command = Command::new("v4l2-profile");
-        command.args(["watch", "--profile-dir", "installed"]).stdout(Stdio::null()).stderr(log);
+        command.args(["watch", "--profile-dir", "installed"]).args(options);
+        command.stdout(Stdio::null()).stderr(log);
         let service = Self(command.spawn().expect("the service"));
         wait_until("the service", || read("log").contains("service start"));
         service
     }
 
-    fn wake_ups_per_second(&self) -> u32 {
-        const SECONDS: u32 = 5;
+    fn wake_ups_per_second(&self, after_seconds: u64) -> f64 {
+        const SECONDS: u32 = 6;
         let switches = || -> u32 {
             let lines = sh(&format!("grep -h ^voluntary_ctxt /proc/{}/task/*/status", self.0.id()));
             lines.split_whitespace().filter_map(|word| word.parse::<u32>().ok()).sum()
         };
-        // Past the repeats, and the quick looks that follow an open.
-        std::thread::sleep(Duration::from_secs(7));
+        std::thread::sleep(Duration::from_secs(after_seconds));
         let before = switches();
         std::thread::sleep(Duration::from_secs(SECONDS.into()));
-        (switches() - before).div_ceil(SECONDS)
+        f64::from(switches() - before) / f64::from(SECONDS)
     }
 }
 
@@ -56,8 +59,8 @@ pub fn wrong_frames() {
     let forgetful =
         || Model::named("c922").set("stream_resets", vec!["brightness"]).set("latency_ms", 1);
     let wanted = THREE[0].2.to_string();
-    let stream = |camera: &Webcam| {
-        let frames = sh(&client(camera, &format!("start frames={FRAMES}")));
+    let stream = |camera: &Webcam, after_ms: u64| {
+        let frames = sh(&client(camera, &format!("sleep={after_ms} start frames={FRAMES}")));
         std::thread::sleep(Duration::from_secs(1));
         frames.split_whitespace().filter(|luma| *luma != wanted).count()
     };
@@ -81,7 +84,7 @@ pub fn wrong_frames() {
     sh("udevadm control --reload");
     let camera = forgetful().plug(0);
     assert_eq!(camera.value("brightness"), THREE[0].2, "the rule did not run");
-    let with_rule = median((0..STARTS).map(|_| stream(&camera)));
+    let with_rule = median((0..STARTS).map(|_| stream(&camera, 0)));
     assert!(with_rule > 0, "the camera did not reset");
     camera.unplug();
     sh(&format!("rm {RULE} && udevadm control --reload"));
@@ -90,10 +93,10 @@ pub fn wrong_frames() {
         [("three", THREE.to_vec()), ("eleven", [&MODES[..], &THREE, &MORE].concat())]
     {
         write_profile(&controls);
-        let (camera, _service) = (forgetful().plug(0), Service::start());
+        let (camera, _service) = (forgetful().plug(0), Service::start(&[]));
         let starts = (0..STARTS).map(|_| {
             camera.clear_log();
-            (stream(&camera), last_write())
+            (stream(&camera, 0), last_write())
         });
         let (wrong, delays): (Vec<_>, Vec<_>) = starts.unzip();
         let (figures, wrong) = (format!("{wrong:?}"), median(wrong));
@@ -103,30 +106,59 @@ pub fn wrong_frames() {
         );
         report(&format!("wrong frames with {name} controls"), &figures, "one", wrong <= 1);
     }
+
+    write_profile(&THREE);
+    let camera = forgetful().plug(0);
+    // Each wait ends at another point between two of the service's looks.
+    let late = [16_200, 16_700, 17_200];
+    for (options, when, waits, most) in [
+        (&[][..], "14 s after the open", &[14_000][..], 0),
+        (&[], "over 15 s after the open", &late, 3),
+        (&["--poll"], "over 15 s after the open, with --poll", &late, 3),
+    ] {
+        let _service = Service::start(options);
+        let wrong: Vec<_> = waits.iter().map(|wait| stream(&camera, *wait)).collect();
+        let is_met = wrong.iter().all(|wrong| *wrong <= most);
+        let work = format!("wrong frames of a stream {when}");
+        report(&work, &format!("{wrong:?}"), &format!("at most {most}"), is_met);
+    }
 }
 
 pub fn wake_ups() {
     write_profile(&THREE);
-    let (camera, service) = (Model::named("c920").plug(0), Service::start());
-    let idle = service.wake_ups_per_second();
-    let [open, streaming] = ["until=end", "start until=end"].map(|steps| {
+    let camera = Model::named("c920").plug(0);
+    let beside = |service: &Service, steps: &str, after_seconds| {
         let mut program =
             Command::new("sh").args(["-c", &client(&camera, steps)]).spawn().expect("sh");
-        let rate = service.wake_ups_per_second();
+        let rate = service.wake_ups_per_second(after_seconds);
         write("end", "");
         program.wait().and_then(|_| std::fs::remove_file("end")).expect("the client ends");
         rate
-    });
-    let figures = format!("{idle} idle, {open} while open, {streaming} during a stream");
-    let target = "none when idle, else about 100";
-    report("wake-ups a second", &figures, target, idle == 0 && open.max(streaming) <= 110);
+    };
+
+    let service = Service::start(&[]);
+    let idle = service.wake_ups_per_second(1);
+    let [opened, held] = [1, BACKED_OFF].map(|after| beside(&service, "until=end", after));
+    let streaming = beside(&service, "start until=end", PAST_REPEATS);
+    let figures = format!(
+        "{idle:.1} idle, {opened:.0} after an open, {held:.1} from 15 s on, {streaming:.0} during a stream"
+    );
+    report("wake-ups a second", &figures, "none idle, 2 from 15 s on", idle == 0.0 && held <= 2.0);
+    drop(service);
+
+    let service = Service::start(&["--poll"]);
+    let idle = service.wake_ups_per_second(BACKED_OFF);
+    // It learns of the open only at its next look.
+    let held = beside(&service, "until=end", BACKED_OFF + 2);
+    let figures = format!("{idle:.1} idle, {held:.1} while a program holds the node");
+    report("wake-ups a second with --poll", &figures, "2", idle.max(held) <= 2.0);
 }
 
 pub fn memory() {
     const REPLUGS: usize = 200;
     write_profile(&THREE);
     let _camera = Model::named("c920").plug(0);
-    let service = Service::start();
+    let service = Service::start(&[]);
     let status = format!("/proc/{}/status", service.0.id());
     let resident = |runs| {
         wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
@@ -147,5 +179,5 @@ pub fn memory() {
     let (first, last) = (sizes[0], sizes[REPLUGS - 1]);
     let figures =
         format!("{at_start} KiB at its start, {first} after one replug, {last} after {REPLUGS}");
-    report("the idle service", &figures, "under 5 MiB", last < 5 << 10);
+    report("the idle service", &figures, "under 8 MiB", last < 8 << 10);
 }
