@@ -6,6 +6,7 @@ pub const FILE_ITEMS: usize = 200_000;
 /// Each costs the TOML parser memory.
 pub const PROFILE_TOKENS: usize = 500_000;
 pub const PRESETS: usize = 256;
+pub const SCHEDULE_ENTRIES: usize = 100;
 pub const INSIST_NAMES: usize = 64;
 pub const ALIAS_BYTES: usize = 64;
 pub const NESTING: usize = 16;

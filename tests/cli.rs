@@ -42,6 +42,7 @@ impl Desk {
         let output = command
             .args(arguments)
             .current_dir(&self.0)
+            .env("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
             .env("DESTDIR", self.path("root"))
             .output()
             .unwrap();
@@ -61,19 +62,72 @@ impl Desk {
 fn every_example_is_valid_and_fits_the_device_that_it_is_for() {
     let desk = Desk::new();
     let (out, err) = desk.run(0, &["check", "--profile-dir", EXAMPLES]);
-    assert_eq!(
-        (out, err),
-        (
-            format!("ok: checked {} profiles\n", fs::read_dir(EXAMPLES).unwrap().count()),
-            String::new()
-        )
-    );
+    let checked = format!("ok: checked {} profiles\n", fs::read_dir(EXAMPLES).unwrap().count());
+    assert!(out.starts_with(&checked) && err.is_empty(), "{out}{err}");
     // The sensor's example is tested on a device in memory, and vivid's in the lab.
-    for name in ["c920-desk", "mains-50hz", "twins-left", "twins-right", "machine-vision"] {
+    for name in
+        ["bird-box", "c920-desk", "mains-50hz", "twins-left", "twins-right", "machine-vision"]
+    {
         let (_, err) =
             desk.run(0, &["check", &format!("{EXAMPLES}/{name}.toml"), "--against", C920]);
         assert_eq!(err, "", "{name}");
     }
+}
+
+#[test]
+fn a_schedule_is_reviewed_with_no_camera() {
+    let desk = Desk::new()
+        .with("p/50-c920.toml", format!("{UVC}[controls]\ngain = 0\n[presets.night]\ngain = 200"))
+        .with("p/70-site.toml", format!("{UVC}[schedule]\n'7:00' = 'none'\n7pm = 'night'"));
+    let (out, err) = desk.run(0, &["check", "--profile-dir", "p"]);
+    assert!(
+        out.contains("70-site.toml today: 07:00 none, 19:00 night") && err.is_empty(),
+        "{out}{err}"
+    );
+    let diff = |status, at| {
+        desk.json(status, &["diff", "--profile-dir", "p", "--against", C920, "--at", at])
+    };
+    assert_eq!(diff(0, "18:59")["devices"][0]["preset"], Value::Null);
+    assert_eq!(diff(1, "2026-06-21T17:00Z")["devices"][0]["controls"][0]["wanted"], 200);
+    assert_eq!(diff(2, "teatime")["errors"][0]["message"], "\"teatime\" is not a time");
+
+    // Only a file that can be for the same camera can give it the preset.
+    let desk = desk.with("p/80.toml", "[match]\ndriver = 'vivid'\n[schedule]\n7pm = 'night'");
+    let error = &desk.json(2, &["check", "--profile-dir", "p"])["errors"][0];
+    assert_eq!((&error["file"], &error["line"]), (&"p/80.toml".into(), &4.into()));
+    let (_, err) = desk.with("q.toml", "[schedule]\n7:00 = 'none'").run(2, &["check", "q.toml"]);
+    assert!(err.contains("write  \"7:00\" = 'none'"), "{err}");
+}
+
+#[test]
+fn check_warns_of_a_value_that_would_stick_and_of_a_file_that_is_skipped() {
+    let warnings = |desk: Desk| -> Vec<String> {
+        let report = desk.json(0, &["check", "--profile-dir", "p"]);
+        report["warnings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["message"].as_str().unwrap().into())
+            .collect()
+    };
+    let of = |tables: &str| warnings(Desk::new().with("p/a.toml", format!("{UVC}{tables}")));
+    let sticks = ["gain keeps this value after the preset \"night\" has ended"];
+    assert_eq!(of("[controls]\nhue = 1\n[presets.night]\ngain = 200"), sticks);
+    assert_eq!(of("[presets.day]\n[presets.night]\ngain = 200"), sticks);
+    assert_eq!(of("[presets.day]\ngain = 0\n[presets.night]\ngain = 200"), [""; 0]);
+    assert_eq!(
+        of(
+            "[controls]\nauto_exposure = 3\n[presets.night]\nauto_exposure = 1\nexposure_absolute = 9"
+        ),
+        [""; 0]
+    );
+
+    let names =
+        ["50.conf", "51.toml.txt", "a.toml~", "a.toml.bak", "a.toml.dpkg-old", ".a.swp", "README"];
+    let desk = names.iter().fold(Desk::new(), |desk, name| desk.with(&format!("p/{name}"), UVC));
+    let skipped = ["50.conf", "51.toml.txt"]
+        .map(|it| format!("p/{it} is skipped, since its name does not end in .toml"));
+    assert_eq!(warnings(desk), skipped);
 }
 
 #[test]
@@ -255,7 +309,7 @@ fn setup_stages_the_program_the_rule_the_units_and_a_page_for_each_command() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = commands.filter(|command| *command != "help").collect();
-    assert_eq!(commands.len(), 15);
+    assert_eq!(commands.len(), 18);
     for command in commands {
         assert!(
             staged(&format!("usr/local/share/man/man1/v4l2-profile-{command}.1"))

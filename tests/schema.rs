@@ -39,6 +39,9 @@ const GOOD: &[&str] = &[
     "controls.window = { left = 0, top = 0, width = 640, height = 480 }",
     "presets = { night = { gain = 200 }, 'late evening' = {} }",
     "video = { input = 'HDMI 0', pixel_format = 'MJPG', size = '1920x1080', fps = 29.97 }",
+    "preset = 'night'\npresets.night = {}",
+    "schedule = { '7:00' = 'none', '19:30:00' = 'none', 8pm = 'none' }",
+    "schedule = { location = [-33.9, 18], sunrise = 'none', 'sunset-1h30m' = 'none' }",
     "captured = {}",
     "captured.device = { name = 'a', driver = 'b', usb = 'c', serial = 'd', path = 'e' }",
     "captured.device = { interface = 2, kind = 'subdev', node_name = 'a', product = 'b' }",
@@ -88,6 +91,14 @@ const BAD: &[&str] = &[
     "presets.none = {}",
     "presets.'' = {}",
     "presets.night.pan_reset = true",
+    "preset = ''",
+    "preset.night.gain = 1",
+    "schedule = '07:00'",
+    "schedule.'24:00' = 'none'",
+    "schedule.7 = 'none'",
+    "schedule.'07:00' = 1",
+    "schedule.location = [91, 0]",
+    "schedule.location = [51]",
     "video = 'MJPG'",
     "video.width = 1920",
     "captured = 1",
@@ -125,6 +136,8 @@ const BEYOND_THE_SCHEMA: &[&str] = &[
     "controls = { exposure_auto = 1, auto_exposure = 1 }",
     "controls.gain = 2026-01-01",
     "match.kind = 'x*'",
+    "preset = 'night'",
+    "schedule.sunset = 'none'",
 ];
 
 #[derive(Debug, PartialEq)]

@@ -10,6 +10,7 @@ pub use request::{Staged, StagedValue};
 use crate::device::{Access, discover};
 use crate::profile::{self, Selection, Setting};
 use crate::reconcile::{Options, Report, Status, reconcile};
+use crate::system::clock;
 use crate::text::{Faults, Source, listed, quoted};
 
 /// Why a profile was not applied or staged. The texts are for people, and may change.
@@ -66,7 +67,8 @@ impl Profile {
         Self { selection: Selection { profiles: vec![Arc::new(profile)] }, preset: None }
     }
 
-    /// The same profile with `[presets.NAME]` applied on top of its controls.
+    /// The same profile with `[presets.NAME]` applied on top of its controls, in place of the
+    /// preset that its `preset` key or its `[schedule]` names.
     pub fn with_preset(&self, name: &str) -> Result<Self, Error> {
         let (name, known) = (profile::preset_name(name), self.selection.preset_names());
         if !known.contains(name.as_str()) {
@@ -95,7 +97,8 @@ impl Profile {
     }
 
     fn settings(&self) -> Vec<Setting> {
-        self.selection.settings(self.preset.as_deref())
+        let lasting = || self.selection.in_force(None, clock::now).preset;
+        self.selection.settings(self.preset.clone().or_else(lasting).as_deref())
     }
 }
 

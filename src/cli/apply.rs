@@ -3,8 +3,10 @@
 use super::args::{Apply, Diff, Scope};
 use super::{CommandResult, runs};
 use crate::ops;
+use crate::profile::schedule::moment;
 use crate::reconcile::{OnError, Options, Writes};
 use crate::store::Store;
+use crate::system::clock;
 use crate::text::Fault;
 
 pub fn run(args: &Apply, store: &Store) -> CommandResult {
@@ -18,7 +20,8 @@ pub fn run(args: &Apply, store: &Store) -> CommandResult {
 }
 
 pub fn diff(args: &Diff, store: &Store) -> CommandResult {
-    let scope = args.scope.resolve(store)?;
+    let at = args.at.as_ref().map(|time| moment(time, &clock::now())).transpose()?;
+    let scope = ops::Scope { at, ..args.scope.resolve(store)? };
     Ok(runs::output(&match &args.against {
         Some(snapshot) => ops::diff_against(store, &scope, snapshot, args.host.as_deref())?,
         None => ops::apply(store, &scope, Options::dry_run(OnError::RollBack))?,
@@ -32,6 +35,8 @@ impl Scope {
             files: self.files.clone(),
             ignore_match: self.ignore_match,
             preset: self.preset.clone(),
+            at: None,
+            require_profile: self.require_profile,
         })
     }
 }

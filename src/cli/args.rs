@@ -58,11 +58,17 @@ Examples:
     /// Show each control: its value, default, wanted value, range and flags
     #[command(after_help = "Examples:\n  v4l2-profile show\n  v4l2-profile show -d C920")]
     Show(DeviceArg),
+    /// Print the values of controls, one on each line, in a form that `set` takes
+    #[command(
+        after_help = "Examples:\n  v4l2-profile get gain\n  v4l2-profile get -d 2 auto_exposure exposure_time_absolute"
+    )]
+    Get(Get),
     /// Change controls once, in the right order, and read them back
     #[command(after_help = "\
 Examples:
   v4l2-profile set auto_exposure=\"Manual Mode\" exposure_time_absolute=156
-  v4l2-profile set -d 2 brightness=60%,contrast=default")]
+  v4l2-profile set -d 2 brightness=60%,contrast=default
+  v4l2-profile set auto_exposure=manual gain+=10")]
     Set(Set),
     /// Record the value, default and description of every control
     #[command(
@@ -80,11 +86,27 @@ Root saves to /etc/v4l2-profile/profiles, and a user to ~/.config/v4l2-profile/p
 
 Examples:
   sudo v4l2-profile save
-  v4l2-profile save --changed --preset night")]
+  sudo v4l2-profile save --changed --preset night")]
     Save(Save),
+    /// List a camera's presets, make one last, or delete one
+    #[command(after_help = "\
+Examples:
+  v4l2-profile preset list
+  sudo v4l2-profile preset use night
+  sudo v4l2-profile preset use none
+  sudo v4l2-profile preset delete night -d C920")]
+    Preset(Preset),
+    /// Remove a camera's saved profile, alias and choice of preset, and leave its values as they are
+    #[command(after_help = "\
+The file is kept as FILE.toml.bak.
+
+Examples:
+  sudo v4l2-profile forget
+  v4l2-profile forget -d C920")]
+    Forget(DeviceArg),
     /// Compare devices with their profiles, and write nothing
     #[command(
-        after_help = "Examples:\n  v4l2-profile diff\n  v4l2-profile diff desk.toml --against snapshot.toml"
+        after_help = "Examples:\n  v4l2-profile diff\n  v4l2-profile diff desk.toml --against snapshot.toml\n  v4l2-profile diff --against snapshot.toml --at 22:00"
     )]
     Diff(Diff),
     /// Write the profiles to the devices that they match
@@ -137,7 +159,7 @@ Examples:
 
 #[derive(Debug, Default, Args)]
 pub struct DeviceArg {
-    /// An alias, a node, a link to one, a number, or part of a name or serial number
+    /// An alias, a node, a link to one, a number, a path from `list`, or part of a name or serial number
     #[arg(short, long, value_name = "DEV", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub device: Option<String>,
 }
@@ -166,12 +188,48 @@ pub struct Tune {
 }
 
 #[derive(Debug, Args)]
+pub struct Get {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Controls, as `show` names them
+    #[arg(value_name = "NAME", required = true)]
+    pub names: Vec<String>,
+}
+
+#[derive(Debug, Args)]
+#[command(mut_arg("device", |device| device.global(true)))]
+pub struct Preset {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    #[command(subcommand)]
+    pub action: PresetAction,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum PresetAction {
+    /// Show the presets, the file of each, and which one is in force and why
+    List,
+    /// Apply a preset, and keep it in force after a reboot too
+    Use {
+        /// `none` goes back to [controls] alone
+        #[arg(value_name = "NAME")]
+        preset: String,
+    },
+    /// Remove a preset from the saved profile, and keep the previous file as FILE.toml.bak
+    Delete {
+        /// One that no schedule names
+        #[arg(value_name = "NAME")]
+        preset: String,
+    },
+}
+
+#[derive(Debug, Args)]
 pub struct Set {
     #[command(flatten)]
     pub device: DeviceArg,
     #[command(flatten)]
     pub write: WriteFlags,
-    /// Values as in a profile; commas separate pairs too
+    /// Values as in a profile, or the beginning of a menu item; += and -= are relative; commas separate pairs too
     #[arg(value_name = "NAME=VALUE", required = true)]
     pub pairs: Vec<String>,
 }
@@ -208,7 +266,7 @@ pub struct Save {
     /// Add insist = true, for a camera that loses values while it reports them as set
     #[arg(long)]
     pub insist: bool,
-    /// Save as [presets.NAME], and leave [controls] as it is
+    /// Save as [presets.NAME], and keep the everyday values; `none` saves to [controls], whichever preset is in force
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
 }
@@ -218,12 +276,15 @@ pub struct Save {
 pub struct Scope {
     #[command(flatten)]
     pub device: DeviceArg,
-    /// Apply [presets.NAME] on top of [controls]; `none` is no preset. After `apply`, the choice lasts until a reboot
+    /// Apply [presets.NAME] on top of [controls]; `none` is no preset. After `apply`, the choice lasts until a reboot or the schedule's next entry
     #[arg(long, value_name = "NAME")]
     pub preset: Option<String>,
     /// Use the files for the device of -d, whatever their [match] says
     #[arg(long, requires = "device", requires = "files")]
     pub ignore_match: bool,
+    /// Give status 1 if a camera has no profile
+    #[arg(long)]
+    pub require_profile: bool,
     /// Profiles to use in place of the installed ones; the later wins
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -239,6 +300,9 @@ pub struct Diff {
     /// The host that the snapshot is from, for `host` in [match]; this one unless given
     #[arg(long, value_name = "NAME", requires = "against")]
     pub host: Option<String>,
+    /// Compare with what the schedule wants at this local time, such as 22:00 or "2026-06-21 4am"
+    #[arg(long, value_name = "TIME", conflicts_with = "preset")]
+    pub at: Option<String>,
 }
 
 #[derive(Debug, Args)]

@@ -44,28 +44,34 @@ fn candidates(words: &[String], current: &str) -> Option<Vec<String>> {
             };
             Some(devices.flat_map(words).flatten().collect())
         }
-        "--preset" => {
+        "--preset" | "use" | "delete" => {
             let files = Store::of_process(&[]).profiles();
             let names = files.profiles().flat_map(|profile| profile.presets.keys().cloned());
             Some(names.chain([NO_PRESET.into()]).collect())
         }
         "--profile-dir" => None,
-        _ if words.iter().any(|word| word == "set") && !current.starts_with('-') => {
+        _ if words.iter().any(|word| word == "set" || word == "get")
+            && !current.starts_with('-') =>
+        {
             let device =
                 words.windows(2).find(|pair| is_device_flag(&pair[0])).map(|pair| pair[1].clone());
-            Some(settings(&DeviceArg { device }, current).unwrap_or_default())
+            let controls = controls(&DeviceArg { device }).unwrap_or_default();
+            Some(match words.iter().any(|word| word == "set") {
+                true => settings(&controls, current),
+                false => controls.iter().filter(|it| it.is_readable()).map(Control::name).collect(),
+            })
         }
         _ => None,
     }
 }
 
-fn settings(device: &DeviceArg, current: &str) -> Option<Vec<String>> {
-    let at_once = Access::Unattended(Duration::ZERO);
-    let controls = KernelDevice::open(&device.one(&Store::of_process(&[])).ok()?, at_once)
-        .ok()?
-        .list()
-        .ok()?
-        .controls;
+fn controls(device: &DeviceArg) -> Option<Vec<Control>> {
+    let (camera, at_once) =
+        (device.one(&Store::of_process(&[])).ok()?, Access::Unattended(Duration::ZERO));
+    Some(KernelDevice::open(&camera, at_once).ok()?.list().ok()?.controls)
+}
+
+fn settings(controls: &[Control], current: &str) -> Vec<String> {
     let writable =
         controls.iter().filter(|c| !c.flags.contains(Flags::READ_ONLY) && !c.id.is_video());
     let (done, pair) = current.split_at(current.rfind(',').map_or(0, |comma| comma + 1));
@@ -76,7 +82,7 @@ fn settings(device: &DeviceArg, current: &str) -> Option<Vec<String>> {
             .collect(),
         None => vec![format!("{done}{}=", control.name())],
     };
-    Some(writable.flat_map(words).collect())
+    writable.flat_map(words).collect()
 }
 
 /// Labels with underscores in place of spaces, which mean the same and need no quotes.

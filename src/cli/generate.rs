@@ -25,7 +25,8 @@ pub fn run(folder: &Path) -> CommandResult {
 pub fn shared_files() -> Vec<(PathBuf, Vec<u8>)> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();
-    let pages = command.get_subcommands().chain([&command]).map(man_page);
+    let nested = command.get_subcommands().flat_map(clap::Command::get_subcommands);
+    let pages = command.get_subcommands().chain(nested).chain([&command]).map(man_page);
     let others = [
         ("man/man5/v4l2-profile.5", include_str!("../../packaging/v4l2-profile.5").to_owned()),
         (
@@ -71,7 +72,7 @@ fn script(shell: Shell) -> String {
 /// zsh wants its `#compdef` line first, and a function for each argument that it cannot guess.
 fn zsh_script() -> String {
     let live = include_str!("../../packaging/completions/live.zsh");
-    let hook = |line: &str| match [":DEV:", "--preset=", "::pairs"]
+    let hook = |line: &str| match [":DEV:", "--preset=", "::pairs", "::names", "':preset"]
         .iter()
         .any(|argument| line.contains(argument))
     {

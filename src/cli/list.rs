@@ -4,15 +4,16 @@ use super::CommandResult;
 use super::output::{ACCENT, BOLD, DIM, Output, PLAIN, styled};
 use super::table::Table;
 use crate::ops::{self, ListedDevice};
-use crate::profile::MatchKey;
-use crate::store::Store;
+use crate::profile::schedule::Switch;
+use crate::profile::{MatchKey, Reason};
+use crate::store::{PresetState, Store};
 use crate::text::listed;
 
 pub fn run(store: &Store) -> CommandResult {
     let all = ops::list(store)?;
     let has_any_controls = all.devices.iter().any(|device| device.has_controls);
     let (mut table, mut folded) = (Table::default(), Vec::new());
-    for ListedDevice { identity: device, has_controls, alias, links, selection, preset } in
+    for ListedDevice { identity: device, has_controls, alias, links, selection, presets } in
         &all.devices
     {
         if !has_controls && selection.profiles.is_empty() && has_any_controls {
@@ -39,13 +40,18 @@ pub fn run(store: &Store) -> CommandResult {
         if selection.profiles.is_empty() {
             row("profile", DIM, "none".into());
         }
+        let PresetState { in_force, next } = presets;
         for name in selection.preset_names() {
-            let is_chosen = preset.as_deref() == Some(name);
-            row(
-                "preset",
-                if is_chosen { ACCENT } else { PLAIN },
-                format!("{name}{}", if is_chosen { " (chosen)" } else { "" }),
-            );
+            let (style, why) = match in_force.reason.as_ref().filter(|_| in_force.name() == name) {
+                Some(Reason::Choice) => (ACCENT, " (chosen)"),
+                Some(Reason::Schedule(_)) => (ACCENT, " (in force, by the schedule)"),
+                Some(Reason::Key(_)) => (ACCENT, " (in force)"),
+                None => (PLAIN, ""),
+            };
+            row("preset", style, format!("{name}{why}"));
+        }
+        if let Some(Switch { at, line }) = next {
+            row("next", PLAIN, format!("{} at {}", line.name, at.strftime("%H:%M on %F")));
         }
     }
     if !folded.is_empty() {

@@ -6,9 +6,11 @@ mod check;
 mod complete;
 mod doctor;
 mod generate;
+mod get;
 mod import;
 mod list;
 mod output;
+mod preset;
 mod runs;
 mod save;
 mod set;
@@ -60,6 +62,9 @@ fn run(command: &Command, store: &Store) -> CommandResult {
         Command::Tune(args) => tune::run(args, store),
         Command::List => list::run(store),
         Command::Show(args) => show::run(args, store),
+        Command::Get(args) => get::run(args, store),
+        Command::Preset(args) => preset::run(args, store),
+        Command::Forget(args) => preset::forget(args, store),
         Command::Set(args) => set::run(args, store),
         Command::Snapshot(args) => snapshot::run(args, store),
         Command::Restore(args) => set::restore(args, store),
@@ -90,8 +95,11 @@ fn internal(command: Internal) -> CommandResult {
 
 /// The commands whose JSON has `changed` even when they are refused.
 fn may_write(command: &Command) -> bool {
-    use Command::{Apply, Diff, Reset, Restore, Save, Set};
-    matches!(command, Set(_) | Restore(_) | Save(_) | Diff(_) | Apply(_) | Reset(_))
+    use Command::{Apply, Diff, Forget, Preset, Reset, Restore, Save, Set};
+    matches!(
+        command,
+        Set(_) | Restore(_) | Save(_) | Diff(_) | Apply(_) | Reset(_) | Preset(_) | Forget(_)
+    )
 }
 
 impl DeviceArg {

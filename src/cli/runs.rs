@@ -8,15 +8,20 @@ use crate::reconcile::{Item, Outcome, Report, Status};
 use crate::text::count;
 
 pub fn output(applied: &Applied) -> Output {
+    Output::of(texts(applied), applied)
+}
+
+pub fn texts(applied: &Applied) -> String {
     let has_only_errors = |report: &Report| {
         report.changes().next().is_none() && !report.has_written() && !report.errors().is_empty()
     };
     let runs = applied.runs.iter().filter(|run| !has_only_errors(&run.report));
     let unmatched = applied.unmatched.map(|why| match why {
+        Unmatched::NoCamera => "no camera is attached\n".to_owned(),
         Unmatched::NoProfile => "no profile is installed\n".to_owned(),
-        Unmatched::NoMatch => "no installed profile matches\n".to_owned(),
+        Unmatched::OtherProfiles => "no installed profile matches\n".to_owned(),
     });
-    Output::of(runs.map(text).chain(unmatched).collect(), applied)
+    runs.map(text).chain(unmatched).collect()
 }
 
 fn text(run: &CameraReport) -> String {

@@ -16,9 +16,6 @@ pub fn output(saved: &Saved) -> Output {
     let mut output = Output::default();
     output.line(styled(PLAIN, saved.summary()));
     saved.notes.iter().for_each(|note| output.line(note_line(note)));
-    if saved.has_started_service {
-        output.line("started your v4l2-profile service, which applies it from now on");
-    }
     output.reply(saved);
     output
 }

@@ -3,20 +3,21 @@
 use super::args::{Reset, Restore, Set};
 use super::{CommandResult, runs};
 use crate::control::Literal;
-use crate::ops;
-use crate::profile::{Key, Setting};
+use crate::ops::{self, Assignment, Operator};
+use crate::profile::Key;
 use crate::reconcile::Writes;
 use crate::store::Store;
 use crate::text::{Fault, Faults, quoted, shortened};
 
 pub fn run(args: &Set, store: &Store) -> CommandResult {
-    let (settings, options) = (settings(&args.pairs)?, args.write.options(Writes::AllAndActions));
-    Ok(runs::output(&ops::set(store, &args.device.one(store)?, &settings, options).into()))
+    let (assignments, options) =
+        (assignments(&args.pairs)?, args.write.options(Writes::AllAndActions));
+    Ok(runs::output(&ops::set(store, &args.device.one(store)?, &assignments, options).into()))
 }
 
 pub fn reset(args: &Reset, store: &Store) -> CommandResult {
     let options = args.write.options(Writes::WholeState);
-    Ok(runs::output(&ops::reset(&args.device.one(store)?, options).into()))
+    Ok(runs::output(&ops::reset(store, &args.device.one(store)?, options).into()))
 }
 
 pub fn restore(args: &Restore, store: &Store) -> CommandResult {
@@ -24,22 +25,34 @@ pub fn restore(args: &Restore, store: &Store) -> CommandResult {
     Ok(runs::output(&ops::restore(&args.file, named, args.ignore_match, options)?))
 }
 
-fn settings(arguments: &[String]) -> Result<Vec<Setting>, Faults> {
-    let (mut settings, mut faults) = (Vec::<Setting>::new(), Faults::default());
+fn assignments(arguments: &[String]) -> Result<Vec<Assignment>, Faults> {
+    let (mut all, mut faults) = (Vec::<Assignment>::new(), Faults::default());
     for pair in arguments.iter().flat_map(|argument| pairs(argument)) {
-        let parts =
-            pair.split_once('=').and_then(|(name, value)| Some((Key::of_argument(name)?, value)));
-        let setting = match parts {
+        let assignment = match assignment(pair) {
             None => Err(Fault::new(format!("{} is not NAME=VALUE", quoted(&shortened(pair))))
                 .help("put a value with spaces in quotes, as in  auto_exposure=\"Manual Mode\"")),
-            Some((key, _)) if settings.iter().any(|earlier| earlier.key.usual() == key.usual()) => {
+            Some(Assignment { key, .. }) if all.iter().any(|it| it.key.usual() == key.usual()) => {
                 Err(Fault::new(format!("{key} is given twice")).help("keep one of the two"))
             }
-            Some((key, value)) => Ok(Setting::new(key, Literal::from_argument(value))),
+            Some(assignment) => Ok(assignment),
         };
-        settings.extend(faults.keep(setting));
+        all.extend(faults.keep(assignment));
     }
-    faults.or(settings)
+    faults.or(all)
+}
+
+fn assignment(pair: &str) -> Option<Assignment> {
+    let (name, value) = pair.split_once('=')?;
+    let operator = match name.chars().last()? {
+        '+' => Operator::Add,
+        '-' => Operator::Subtract,
+        _ => Operator::Set,
+    };
+    Some(Assignment {
+        key: Key::of_argument(name)?,
+        operator,
+        value: Literal::from_argument(value),
+    })
 }
 
 /// Splits at the commas between pairs, and not at those within a name, a value or brackets.

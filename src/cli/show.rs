@@ -5,7 +5,7 @@ use anstyle::Style;
 use super::CommandResult;
 use super::args::DeviceArg;
 use super::output::{ACCENT, BOLD, DIM, GOOD, NOTABLE, Output, PLAIN, note_line, styled};
-use super::table::{Table, fits_the_terminal};
+use super::table::{Table, fits, terminal_width, wrapped};
 use crate::control::{Control, Flags, Kind, Value};
 use crate::device::Reading;
 use crate::ops::{self, Inspection, Shown};
@@ -27,12 +27,13 @@ type Cells = [(Style, String); 7];
 pub fn run(args: &DeviceArg, store: &Store) -> CommandResult {
     let shown = ops::show(store, &args.one(store)?)?;
     let mut text = table(&shown, Layout::Wide).render();
-    if !fits_the_terminal(&text) {
+    let width = terminal_width();
+    if width.is_some_and(|width| !fits(&text, width)) {
         text = table(&shown, Layout::Narrow).render();
     }
     let forbidden = shown.inspection.snapshot.forbidden_note();
     text.extend(forbidden.map(|note| format!("\n{}\n", note_line(&note))));
-    Ok(Output::of(text, &shown))
+    Ok(Output::of(width.map(|width| wrapped(&text, width)).unwrap_or(text), &shown))
 }
 
 fn table(shown: &Shown, layout: Layout) -> Table {

@@ -62,10 +62,18 @@ impl Table {
     }
 }
 
-/// True where standard output is no terminal, since a pipe is best served with whole lines.
-pub fn fits_the_terminal(rendered: &str) -> bool {
-    terminal_size::terminal_size_of(std::io::stdout()).is_none_or(|(columns, _)| {
-        let plain = anstream::adapter::strip_str(rendered).to_string();
-        plain.lines().all(|line| line.width() <= usize::from(columns.0))
-    })
+/// None where standard output is no terminal, since a pipe is best served with whole lines.
+pub fn terminal_width() -> Option<usize> {
+    terminal_size::terminal_size_of(std::io::stdout()).map(|(columns, _)| columns.0.into())
+}
+
+pub fn fits(rendered: &str, width: usize) -> bool {
+    rendered.lines().all(|line| textwrap::core::display_width(line) <= width)
+}
+
+/// Continues each line that is too long on the next, indented.
+pub fn wrapped(rendered: &str, width: usize) -> String {
+    let options = textwrap::Options::new(width).subsequent_indent("        ");
+    let options = options.word_splitter(textwrap::WordSplitter::NoHyphenation);
+    rendered.lines().map(|line| textwrap::fill(line, &options) + "\n").collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Control, Flags, Id, Kind, Literal, MenuItem, Value, video};
+use super::{Control, Flags, Id, Kind, Literal, MenuItem, Range, Value, names, video};
 use crate::limits;
 use crate::text::{Fault, quoted, shortened};
 
@@ -36,6 +36,27 @@ impl Control {
             Fault::new(format!("{name} moves in steps of {step}: {exact} is rounded to {fitted}"))
         });
         Ok((fitted, warning))
+    }
+
+    /// `from` plus or minus `amount`, a number or a part of the range. It moves by a step at
+    /// least, and stops at the range's end.
+    pub fn moved(&self, from: Option<&Value>, sign: i128, amount: &Literal) -> Result<i64, Fault> {
+        let (name, Range { min, max, step }) = (self.name(), self.range);
+        let from =
+            from.and_then(Value::as_int).filter(|_| self.kind.is_number()).ok_or_else(|| {
+                Fault::new(format!("{name} is not a number, so it takes no += or -="))
+                    .help(format!("it takes {}", self.expectation()))
+            })?;
+        let part = || Some(i128::from(self.convert_number(amount)?) - i128::from(min));
+        let is_part = amount.as_text().is_some_and(|text| text.trim().ends_with('%'));
+        let size =
+            if is_part { part() } else { amount.as_int().map(i128::from) }.ok_or_else(|| {
+                Fault::new(format!("{name} cannot move by {}", shortened(&amount.to_string())))
+                    .help("give a number, or a part of the range such as 10%")
+            })?;
+        let distance = sign * size.signum() * size.abs().max(step.into());
+        let goal = (i128::from(from) + distance).clamp(min.into(), max.max(min).into());
+        Ok(self.range.nearest(goal as i64))
     }
 
     /// Whether the device could be given `value` back. Some hold one outside their own range.
@@ -151,6 +172,12 @@ impl Control {
         match (self.labelled(label).as_slice(), number) {
             ([item], _) => Ok(Value::Int(item.index.into())),
             ([], Some(index)) if self.kind == Kind::Menu => Ok(Value::Int(index)),
+            ([], None) if matches!(literal, Literal::Word(_)) => {
+                match self.beginning_with(label)[..] {
+                    [item] => Ok(Value::Int(item.index.into())),
+                    _ => Err(ValueError::Range(refusal())),
+                }
+            }
             ([], _) => Err(ValueError::Range(refusal())),
             (items, _) => {
                 let fault = format!("{} has several items labelled {}", self.name(), quoted(label));
@@ -160,6 +187,14 @@ impl Control {
                 ))
             }
         }
+    }
+
+    /// For the command line. A profile must stay right when a kernel adds an item.
+    fn beginning_with(&self, start: &str) -> Vec<&MenuItem> {
+        let start = names::normalize(start);
+        let begins = |item: &&MenuItem| names::normalize(&item.label).starts_with(&start);
+        let has_letter = start.contains(|c: char| c.is_ascii_alphabetic());
+        self.menu.iter().filter(begins).filter(|_| has_letter).collect()
     }
 
     /// The items that `label` names, by the strictest comparison that finds any.

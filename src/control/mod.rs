@@ -285,6 +285,18 @@ impl Control {
         above.into_iter().chain(below).map(Value::Int).find(|other| self.admits(other))
     }
 
+    /// The name under which uvcdynctrl maps Logitech's LED. Its default can be "Off".
+    pub fn is_light(&self) -> bool {
+        self.name() == "led1_mode"
+    }
+
+    /// Its default, if that may be written unasked.
+    pub fn safe_default(&self) -> Option<Value> {
+        let is_safe =
+            !self.is_light() && !self.is_action() && !self.flags.contains(Flags::READ_ONLY);
+        self.default.clone().filter(|default| is_safe && self.takes_exactly(default))
+    }
+
     /// Whether a write does something rather than sets something.
     pub fn is_action(&self) -> bool {
         self.kind == Kind::Button

@@ -77,8 +77,12 @@ fn gates_in(table: &'static [Gate], id: Id) -> impl Iterator<Item = &'static Gat
 
 /// Whether a write to `control` has no effect while the device is in `state`.
 pub fn is_inactive(control: &Control, state: &State) -> bool {
-    control.flags.contains(Flags::INACTIVE)
-        || gates_of(control.id).any(|gate| state.get(&gate.mode()).is_some_and(|m| gate.blocks(m)))
+    control.flags.contains(Flags::INACTIVE) || is_blocked(control.id, state)
+}
+
+/// Whether a known mode in `state` keeps the control from being set by hand.
+pub fn is_blocked(id: Id, state: &State) -> bool {
+    gates_of(id).any(|gate| state.get(&gate.mode()).is_some_and(|mode| gate.blocks(mode)))
 }
 
 /// Whether `control` must be written before those that it may unlock, reset or re-range.

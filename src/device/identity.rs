@@ -131,6 +131,11 @@ impl Identity {
         Some(path.rsplit_once(':').filter(|_| self.usb.is_some()).map_or(path, |(port, _)| port))
     }
 
+    /// The USB id, for a file's name.
+    pub fn usb_slug(&self) -> Option<String> {
+        self.usb.as_deref().map(slug)
+    }
+
     /// A name for files about this device, made of letters, digits, `-` and `_` only.
     ///
     /// `_` sorts after `.`, so the file for one of two twins overrides one for their model.

@@ -8,7 +8,7 @@ use super::{Identity, descriptors};
 use crate::text::{Fault, listed, quoted};
 use crate::v4l2::Node;
 
-/// The device that `-d` names: by node, link, number, or a piece of its name or serial.
+/// The device that `-d` names: by node, link, number, port, or a piece of its name or serial.
 pub fn find(wanted: &str) -> Result<Identity, Fault> {
     let numbered = PathBuf::from(format!("/dev/video{wanted}"));
     let is_number =
@@ -36,6 +36,12 @@ fn by_piece(devices: &[Identity], piece: &str) -> Result<Identity, Fault> {
     if let Some(node) = nodes.find(|node| node.file_name().is_some_and(|name| *name == *wanted)) {
         return at_path(node);
     }
+    let is_at_port =
+        |it: &&Identity| it.path.as_ref().is_some_and(|path| path.to_lowercase() == wanted);
+    let doubt = format!("{} fits several devices", quoted(piece));
+    if let Some(device) = one_of(devices.iter().filter(is_at_port).collect(), &doubt)? {
+        return Ok(device.clone());
+    }
     let having = |fits: &dyn Fn(&str) -> bool| -> Vec<_> {
         let texts = |device: &Identity| {
             let node = device.node.file_name().map(|name| name.to_string_lossy().into_owned());
@@ -47,7 +53,7 @@ fn by_piece(devices: &[Identity], piece: &str) -> Result<Identity, Fault> {
     };
     let exact = having(&|text| text == wanted);
     let fitting = if exact.is_empty() { having(&|text| text.contains(&wanted)) } else { exact };
-    one_of(fitting, &format!("{} fits several devices", quoted(piece)))?.cloned().ok_or_else(|| {
+    one_of(fitting, &doubt)?.cloned().ok_or_else(|| {
         let fault = Fault::new(format!("no device has {} in its name or serial", quoted(piece)));
         if devices.is_empty() {
             fault.help("no camera is attached")

@@ -8,7 +8,7 @@ use crate::job::CameraReport;
 use crate::ops::{self, Inspection};
 use crate::profile::Setting;
 use crate::reconcile::{Item, Report, Status};
-use crate::store::{CameraProfiles, ProfileFiles};
+use crate::store::{CameraProfiles, PresetState, ProfileFiles};
 use crate::system::processes::Process;
 use crate::system::recent::Entry;
 use crate::text::{Fault, Faults, count, listed};
@@ -19,6 +19,8 @@ pub struct Camera {
     /// A dry run of its profiles.
     pub run: CameraReport,
     pub snapshot: Option<Snapshot>,
+    pub has_profile: bool,
+    presets: PresetState,
     settings: Vec<Setting>,
     /// Why it could not be opened, and whether that is for lack of permission.
     refusal: Option<(Fault, bool)>,
@@ -29,11 +31,13 @@ pub struct Camera {
 impl Camera {
     pub fn inspect(identity: &Identity, files: &ProfileFiles, processes: &[Process]) -> Self {
         let wanted = CameraProfiles::matching(files, identity);
-        let preset = wanted.remembered_preset(identity);
+        let presets = wanted.preset_state(identity);
         let mut camera = Self {
             run: CameraReport::of(identity, Report::default()),
             snapshot: None,
-            settings: wanted.selection.settings(preset.as_deref()),
+            settings: wanted.selection.settings(presets.in_force.preset.as_deref()),
+            has_profile: !wanted.is_empty(),
+            presets,
             refusal: None,
             users: users::of_node(identity, None, &Hurry::default()),
             holders: holders(identity, processes),
@@ -116,11 +120,14 @@ impl Camera {
             let values = count(report.items.len(), "value");
             remarks.push(Remark::fine("camera", format!("holds its {values} from {paths}")));
         }
-        remarks.extend(self.run.preset.as_ref().map(|name| {
-            let fault =
-                Fault::new(format!("the preset {name} is chosen, and overrides [controls]"));
-            Remark::note("preset", fault.help("`v4l2-profile apply --preset none` ends that"))
-        }));
+        let PresetState { in_force, next } = &self.presets;
+        if in_force.preset.is_some() || next.is_some() {
+            let help = next.is_none().then(|| "`v4l2-profile preset use none` ends that".into());
+            remarks.push(Remark::note(
+                "preset",
+                Fault { help, ..Fault::new(self.presets.to_string()) },
+            ));
+        }
         remarks
     }
 

@@ -55,12 +55,19 @@ impl Needs {
             files.flat_map(|file| &file.profile).flat_map(|profile| profile.all_settings())
         };
         let (has_system, has_own) = (settings(true).count() > 0, settings(false).count() > 0);
+        let has_schedule = files
+            .in_force()
+            .filter(|file| file.is_system)
+            .flat_map(|file| &file.profile)
+            .any(|it| it.schedule.is_some());
         // With no profile yet, the question is whether one would stick.
         let has_alias = Aliases::of_system(files).names().next().is_some();
         let is_new = !has_system && !has_own && !has_alias;
         Self {
             rule: has_system || has_alias || is_new,
-            system_service: is_new || settings(true).any(|s| s.policy.reapply > Reapply::OnPlug),
+            system_service: is_new
+                || has_schedule
+                || settings(true).any(|s| s.policy.reapply > Reapply::OnPlug),
             own_service: has_own,
         }
     }

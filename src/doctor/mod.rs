@@ -9,6 +9,7 @@ mod profiles;
 mod redact;
 mod report;
 mod rivals;
+mod unmatched;
 
 pub use report::markdown;
 
@@ -17,7 +18,7 @@ use self::launchers::{Launchers, Needs};
 use crate::control::vendor;
 use crate::device::{Identity, discover, select};
 use crate::job;
-use crate::profile::Profile;
+use crate::profile::{Folder, Profile};
 use crate::store::{CameraProfiles, ProfileFiles, Store, User};
 use crate::system::{self, processes, recent};
 use crate::text::{Fault, Faults};
@@ -71,6 +72,7 @@ pub struct Machine {
     has_given_folders: bool,
     hidden: Vec<profiles::Hidden>,
     untrusted: Vec<Fault>,
+    misnamed: Vec<Fault>,
     definition_faults: Vec<Fault>,
     launchers: Launchers,
     rivals: Vec<rivals::Rival>,
@@ -100,6 +102,9 @@ impl Machine {
             } else {
                 profiles::untrusted(&files)
             },
+            misnamed: Faults::shown(
+                &store.folders().iter().flat_map(Folder::misnamed).collect::<Vec<_>>(),
+            ),
             definition_faults: Faults::shown(&vendor::installed::faults()),
             launchers: Launchers::inspect(&processes, store.has_given_folders()),
             rivals: rivals::search(),

@@ -11,8 +11,6 @@ const MODEL_WORDS: &[&str] = &[
     "4k", "cam", "camera", "hd", "ir", "lite", "max", "mini", "plus", "pro", "rgb", "ultra",
     "webcam",
 ];
-/// Longer lists of patterns are not compared, since that takes quadratic time.
-const MOST_COMPARED: usize = 20;
 
 /// Reads each `by-id` name again beside the others, since the words in which two names differ show
 /// where the serial begins. Returns a warning for each serial that is only a guess.
@@ -85,27 +83,5 @@ pub fn can_overlap(first: &Target, second: &Target) -> bool {
     if first.usb_id.is_some() && second.usb_id.is_some() && is_named(a) != is_named(b) {
         return false;
     }
-    a.rules().iter().all(|(key, own)| {
-        let agree = |a: &str, b: &str| {
-            // A name also matches without the suffix that the kernel adds after a colon.
-            let short = |name| str::split(name, ':').next().unwrap_or_default();
-            // A `*` before the port stands only for the controller.
-            let ports = a.split_once("usb-0:").zip(b.split_once("usb-0:"));
-            (patterns_intersect(a, b) && ports.is_none_or(|(a, b)| patterns_intersect(a.1, b.1)))
-                || (*key == MatchKey::Name
-                    && (patterns_intersect(short(a), b) || patterns_intersect(a, short(b))))
-        };
-        let other = b.patterns(*key).filter(|it| it.len().max(own.len()) <= MOST_COMPARED);
-        other.is_none_or(|other| own.iter().any(|a| other.iter().any(|b| agree(a, b))))
-    })
-}
-
-/// Compares what comes before the first `*` and after the last.
-fn patterns_intersect(a: &str, b: &str) -> bool {
-    let is_fixed = |&(a, b): &(char, char)| a != '*' && b != '*';
-    let agree =
-        |(a, b): (char, char)| a == '?' || b == '?' || a.to_lowercase().eq(b.to_lowercase());
-    a.chars().zip(b.chars()).take_while(is_fixed).all(agree)
-        && a.chars().rev().zip(b.chars().rev()).take_while(is_fixed).all(agree)
-        && (a.contains('*') || b.contains('*') || a.chars().count() == b.chars().count())
+    a.may_overlap(b)
 }

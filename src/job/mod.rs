@@ -16,7 +16,7 @@ use crate::store::CameraProfiles;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Job<'a> {
     pub options: Options,
-    /// In place of the remembered one, for the devices whose profiles have it.
+    /// In place of the one in force, for the devices whose profiles have it.
     pub preset: Option<&'a str>,
     /// The run is not about `[video]`.
     pub leave_video: bool,
@@ -70,18 +70,21 @@ impl Job<'_> {
         let preset = match self.preset {
             Some(NO_PRESET) => None,
             Some(name) if wanted.selection.preset_names().contains(name) => Some(name.to_owned()),
-            _ => wanted.remembered_preset(identity),
+            _ => wanted.in_force(identity).preset,
         };
         let (settings, notes) = wanted.settings(identity, preset.as_deref());
         let mut settings = self.with_earlier_values(settings);
         settings.retain(|setting| !(self.leave_video && setting.is_video()));
         siblings::excuse_missing(&mut settings, &wanted.selection, identity, device);
-        let report = reconcile_around(
+        let mut report = reconcile_around(
             device,
             &settings,
             self.overrides.unwrap_or(&Overrides::default()),
             self.options,
         );
+        if self.options.keeps_going() {
+            report.faults.extend(wanted.selection.unknown_presets());
+        }
         let selection = wanted.selection.clone();
         CameraReport { device: identity.clone(), selection, preset, report, notes }
     }

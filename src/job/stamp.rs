@@ -41,7 +41,7 @@ pub fn is_plug_served(device: &Identity, profiles: &CameraProfiles) -> bool {
 
 fn fingerprint(device: &Identity, profiles: &CameraProfiles) -> String {
     let mut hasher = DefaultHasher::new();
-    (discover::plug_id(device), profiles.remembered_preset(device)).hash(&mut hasher);
+    (discover::plug_id(device), profiles.in_force(device).preset).hash(&mut hasher);
     profiles.selection.profiles.iter().for_each(|profile| profile.source.text.hash(&mut hasher));
     format!("{:016x}\n", hasher.finish())
 }

@@ -28,6 +28,9 @@ pub enum Trigger {
     /// Some cameras reset, or ignore writes, for the first seconds of a stream.
     Repeat,
     Edit,
+    /// Another preset was chosen, or the choice has ended.
+    Choice,
+    Schedule,
     /// The program for which `[video]` was waiting may have gone.
     HolderLeft,
     /// Another program may have changed something.
@@ -45,7 +48,12 @@ impl Trigger {
 
     /// Whether it is about every value, whatever its `reapply`.
     pub fn covers_everything(self) -> bool {
-        self <= Self::AfterRule || self == Self::Edit
+        self <= Self::AfterRule || self.follows_change()
+    }
+
+    /// Whether it comes because other values are now wanted.
+    pub fn follows_change(self) -> bool {
+        matches!(self, Self::Edit | Self::Choice | Self::Schedule)
     }
 
     pub fn covers_video(self) -> bool {
@@ -60,7 +68,9 @@ impl Trigger {
     pub(super) fn options(self, device: &Identity) -> Options {
         let (writes, reapply) = match self {
             Self::Stream | Self::InUse | Self::Repeat => (Writes::All, Reapply::OnStream),
-            Self::Edit => (Writes::DifferingAndUnknown, Reapply::OnPlug),
+            Self::Edit | Self::Choice | Self::Schedule => {
+                (Writes::DifferingAndUnknown, Reapply::OnPlug)
+            }
             Self::HolderLeft => (Writes::Differing, Reapply::OnPlug),
             Self::Drift => (Writes::Differing, Reapply::Always),
             _ => (Writes::All, Reapply::OnPlug),
@@ -99,6 +109,8 @@ impl fmt::Display for Trigger {
             Self::InUse => "in use",
             Self::Repeat => "repeat",
             Self::Edit => "profile edit",
+            Self::Choice => "choice of preset",
+            Self::Schedule => "schedule",
             Self::HolderLeft => "no longer in use",
             Self::Drift => "drift",
         })

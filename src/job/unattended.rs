@@ -3,7 +3,7 @@
 use super::{CameraReport, Job, Trigger};
 use crate::device::{Access, Hurry, Identity, KernelDevice, Retrying, users};
 use crate::profile::Setting;
-use crate::reconcile::{Failure, Item, Outcome, Overrides, Report, Status};
+use crate::reconcile::{Failure, Item, Options, Outcome, Overrides, Report, Status};
 use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 use crate::text::{Fault, count, listed};
@@ -20,6 +20,8 @@ pub struct History {
     /// Whether an open of the node was heard, and no close since.
     pub was_open_heard: Option<bool>,
     pub hurry: Hurry,
+    /// What was wanted before the change that the run follows.
+    pub wanted_before: Option<Vec<Setting>>,
 }
 
 /// None if the run is left for later: to `tune`, or to the program that has the device.
@@ -52,9 +54,38 @@ pub fn run(
         earlier: &history.last_valid,
     };
     let mut open = Retrying::new(open.beside(users, history.hurry.clone()));
+    if let Some(before) = &history.wanted_before {
+        let options = Options { dry_run: true, ..job.options };
+        let trial = Job { options, ..job }.run(device, &mut open, wanted);
+        let is_due = |item: &Item| item.outcome == Outcome::Pending && is_new(item, before, wanted);
+        if !trial.report.items.iter().any(is_due) && trial.report.errors().is_empty() {
+            return Some(trial);
+        }
+    }
     let run = job.run(device, &mut open, wanted);
     note_ignored_writes(open.inner(), &run.report);
     Some(run)
+}
+
+/// Whether the change wants another value of the control than the camera has, and than was wanted.
+fn is_new(item: &Item, before: &[Setting], wanted: &CameraProfiles) -> bool {
+    let control = &item.control;
+    let is_about = |setting: &&Setting| setting.key.names(control);
+    let has_changed = match before.iter().rfind(is_about) {
+        Some(old) => {
+            old.policy.reapply < item.setting.policy.reapply
+                || control.interpret(&old.literal).ok().map(|(value, _)| value) != item.wanted
+        }
+        // `save --preset` adds the default for a preset's controls, and must not change the picture.
+        None => {
+            let presets = wanted.selection.profiles.iter().flat_map(|it| it.presets.values());
+            let is_everyday = item.setting.origin.as_ref().is_some_and(|it| !it.in_preset);
+            !(is_everyday
+                && item.wanted == control.default
+                && presets.flatten().any(|it| is_about(&it)))
+        }
+    };
+    has_changed && (item.differs() || !control.is_readable())
 }
 
 /// Where nothing was read before the write, the read after it may have been the only true one.

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use jiff::ZonedDateTime;
+
 use super::{Result, hold_signals, run_on};
-use crate::device::{Identity, discover};
+use crate::device::{Identity, discover, select};
 use crate::job::{self, CameraReport, Job};
-use crate::profile::{NO_PRESET, Profile, preset_name};
-use crate::reconcile::{Options, Status};
+use crate::profile::{NO_PRESET, Profile, Selection, preset_name};
+use crate::reconcile::Options;
 use crate::store::{CameraProfiles, ProfileFiles, Store, User};
 use crate::system::{host_name, service};
 use crate::text::{Fault, Faults, listed, quoted};
@@ -21,6 +23,17 @@ pub struct Scope {
     pub ignore_match: bool,
     /// In place of the one in force. A run that writes makes it the choice until a reboot.
     pub preset: Option<String>,
+    /// Go by the preset that the files put in force at this time.
+    pub at: Option<ZonedDateTime>,
+    /// A camera with no profile is a failure.
+    pub require_profile: bool,
+}
+
+impl Scope {
+    /// With `at`, the name of the preset for then.
+    fn preset_at(&self, selection: &Selection) -> Option<String> {
+        Some(selection.in_force(None, self.at.clone().map(|at| || at)?).name().into())
+    }
 }
 
 #[derive(Debug, Default)]
@@ -30,18 +43,21 @@ pub struct Applied {
     pub unmatched: Option<Unmatched>,
     /// What is wrong with the files, in a run that kept going.
     pub errors: Vec<Fault>,
+    /// The cameras that must have a profile, and have none.
+    pub without_profile: Vec<Identity>,
     pub warnings: Vec<Fault>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unmatched {
+    NoCamera,
     NoProfile,
-    NoMatch,
+    OtherProfiles,
 }
 
 impl Unmatched {
     pub(super) fn among(files: &ProfileFiles) -> Self {
-        if files.profiles().next().is_none() { Self::NoProfile } else { Self::NoMatch }
+        if files.profiles().next().is_none() { Self::NoProfile } else { Self::OtherProfiles }
     }
 }
 
@@ -52,59 +68,97 @@ impl From<CameraReport> for Applied {
 }
 
 pub fn apply(store: &Store, scope: &Scope, options: Options) -> Result<Applied> {
+    let mut applied = converge(store, scope, options, Selection::unknown_presets)?;
+    let is_choice = scope.preset.is_some() && !options.dry_run && !applied.runs.is_empty();
+    if is_choice && store.user() != User::Root && !service::is_running() {
+        applied.warnings.push(service::not_running(
+            "the preset will not come back after a replug, a resume or a stream start",
+        ));
+    }
+    Ok(applied)
+}
+
+/// `faults_of` gives what is wrong with the profiles of one camera taken together.
+pub(super) fn converge(
+    store: &Store,
+    scope: &Scope,
+    options: Options,
+    faults_of: impl Fn(&Selection) -> Vec<Fault>,
+) -> Result<Applied> {
     let files = store.read(&scope.files)?;
     let faults = files.faults();
     if !options.keeps_going() || files.profiles().next().is_none() {
         faults.clone().or(())?;
     }
-    let (devices, mut warnings) = pair_up(scope, &files)?;
-    let preset = requested_preset(scope, &files, devices.iter().map(|(_, wanted)| wanted))?;
-    let attached = if preset.is_some() { discover::attached()? } else { Vec::new() };
+    let is_alone = scope.device.is_some() && scope.preset.is_none();
+    let attached = if is_alone { Vec::new() } else { discover::attached()? };
+    let cameras = scope.device.clone().map_or_else(|| attached.clone(), |named| vec![named]);
+    let (pairs, warnings) = pair_up(scope, &files, &cameras)?;
+    if !options.keeps_going() {
+        Faults(pairs.iter().flat_map(|(_, wanted)| faults_of(&wanted.selection)).collect())
+            .or(())?;
+    }
+    let preset = requested_preset(scope, &files, pairs.iter().map(|(_, wanted)| wanted))?;
 
-    let job = Job { options, preset: preset.as_deref(), ..Job::default() };
     hold_signals(options);
-    let runs = job::for_each(&devices, |(camera, wanted)| {
+    let runs = job::for_each(&pairs, |(camera, wanted)| {
+        let then = scope.preset_at(&wanted.selection);
+        let job = Job { options, preset: preset.as_deref().or(then.as_deref()), ..Job::default() };
+        let is_choice = |name: &&str| !options.dry_run && wanted.selection.knows(name);
         run_on(camera, options, |device| {
+            let Some(name) = preset.as_deref().filter(is_choice) else {
+                return job.run(camera, device, wanted);
+            };
+            // First, since the service may have the camera while we wait for a motor.
+            let (earlier, chosen) =
+                (store.own_choice(camera), store.choose(camera, &attached, name));
             let mut run = job.run(camera, device, wanted);
-            if let Some(name) = job.preset.filter(|_| has_taken_effect(&run, job)) {
-                run.report.failures.extend(store.choose(camera, &attached, name).err());
-            }
+            let undo = || store.restore_choice(camera, &attached, earlier.as_ref());
+            let recorded =
+                chosen.and_then(|()| if has_taken_effect(&run) { Ok(()) } else { undo() });
+            run.report.failures.extend(recorded.err());
             run
         })
     });
-    let is_choice = preset.is_some() && !options.dry_run && !runs.is_empty();
-    if is_choice && store.user() != User::Root && !service::is_running() {
-        warnings.push(service::not_running(
-            "the preset will not come back after a replug, a resume or a stream start",
-        ));
-    }
-    let unmatched = runs.is_empty().then(|| Unmatched::among(&files));
-    Ok(Applied { runs, unmatched, errors: faults.0, warnings })
+    let unmatched = match cameras.is_empty() {
+        true => Some(Unmatched::NoCamera),
+        false => runs.is_empty().then(|| Unmatched::among(&files)),
+    };
+    let is_served = |camera: &Identity| {
+        pairs.iter().any(|(it, _)| it == camera || it.is_on_same_usb_device(camera))
+    };
+    let is_camera = |it: &Identity| {
+        scope.device.is_some()
+            || (it.kind.is_camera() && !it.is_loopback() && select::has_controls(it))
+    };
+    let lacks_profile = |it: &Identity| scope.require_profile && !is_served(it) && is_camera(it);
+    let without_profile = cameras.iter().filter(|it| lacks_profile(it)).cloned().collect();
+    Ok(Applied { runs, unmatched, errors: faults.0, without_profile, warnings })
 }
 
-fn has_taken_effect(run: &CameraReport, job: Job<'_>) -> bool {
-    let report = &run.report;
+pub(super) fn has_taken_effect(CameraReport { report, .. }: &CameraReport) -> bool {
     let was_written = report.unrestored.is_none() && report.has_written();
-    !report.is_dry_run
-        && (report.status() == Status::AsWanted || was_written)
-        && job.preset == Some(run.preset.as_deref().unwrap_or(NO_PRESET))
+    was_written || report.errors().is_empty()
 }
 
 type Pairs = Vec<(Identity, CameraProfiles)>;
 
 /// Each device with what is wanted of it, and a warning for each named file that is for none.
-fn pair_up(scope: &Scope, files: &ProfileFiles) -> Result<(Pairs, Vec<Fault>)> {
+fn pair_up(
+    scope: &Scope,
+    files: &ProfileFiles,
+    devices: &[Identity],
+) -> Result<(Pairs, Vec<Fault>)> {
     let (named, host) = (&scope.device, host_name());
     let is_for = |profile: &Profile, device: &Identity| match &profile.matcher {
         Some(matcher) => scope.ignore_match || matcher.matches(device, &host),
         None => named.is_some(),
     };
-    let devices = named.clone().map_or_else(discover::attached, |device| Ok(vec![device]))?;
     let pair = |device: Identity| {
         let wanted = CameraProfiles::select(files, |profile| is_for(profile, &device));
         (!wanted.is_empty()).then_some((device, wanted))
     };
-    let pairs: Pairs = devices.into_iter().filter_map(pair).collect();
+    let pairs: Pairs = devices.iter().cloned().filter_map(pair).collect();
 
     let is_unused = |profile: &&std::sync::Arc<Profile>| {
         !scope.files.is_empty() && !pairs.iter().any(|(device, _)| is_for(profile, device))
@@ -115,7 +169,11 @@ fn pair_up(scope: &Scope, files: &ProfileFiles) -> Result<(Pairs, Vec<Fault>)> {
         .map(|profile| mismatch(profile, named.as_ref()))
         .collect();
     if pairs.is_empty() {
-        Faults(unused.clone()).or(())?;
+        let with_cause = |fault: &Fault| match devices {
+            [] => fault.clone().help("no camera is attached"),
+            _ => fault.clone(),
+        };
+        Faults(unused.iter().map(with_cause).collect()).or(())?;
     }
     Ok((pairs, unused))
 }

@@ -9,7 +9,7 @@ use super::apply::mismatch;
 use super::review::Review;
 use crate::control::vendor;
 use crate::device::Identity;
-use crate::profile::{Profile, Selection};
+use crate::profile::{Folder, Profile, Selection};
 use crate::store::{ProfileFiles, Store, check};
 use crate::text::{Fault, Faults};
 
@@ -30,11 +30,22 @@ pub fn check(store: &Store, named: &[PathBuf], snapshot: Option<&Path>) -> Resul
         true => (vendor::installed::paths(), vendor::installed::faults()),
         false => take_definitions(&mut files),
     };
-    let mut errors = Faults([check::errors(&files), definition_faults].concat());
+    // A named file may rely on the presets and the everyday values of an installed one.
+    let has_presets =
+        |it: &Arc<Profile>| !it.presets.is_empty() || it.preset_lines().next().is_some();
+    let beside = match !named.is_empty() && files.profiles().any(has_presets) {
+        true => store.profiles(),
+        false => ProfileFiles::default(),
+    };
+    let mut errors = Faults([check::errors_of_form(&files, &beside), definition_faults].concat());
     let lacks_match =
         |it: &&Arc<Profile>| it.matcher.is_none() && it.all_settings().next().is_some();
     let mut warnings =
         Faults(files.profiles().filter(lacks_match).map(|it| mismatch(it, None)).collect());
+    warnings.0.extend(check::sticking_values(&files, &beside));
+    if named.is_empty() {
+        warnings.0.extend(store.folders().iter().flat_map(Folder::misnamed));
+    }
     let mut against = None;
     if let Some(snapshot) = snapshot {
         let mut review = Review::of(snapshot, None)?;

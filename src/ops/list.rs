@@ -6,7 +6,7 @@ use super::Result;
 use crate::alias::Aliases;
 use crate::device::{Identity, discover, links, select};
 use crate::profile::Selection;
-use crate::store::{CameraProfiles, Store};
+use crate::store::{CameraProfiles, PresetState, Store};
 use crate::text::Fault;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub struct ListedDevice {
     /// Those in `/dev/v4l`: by alias, by id and by path.
     pub links: Vec<PathBuf>,
     pub selection: Selection,
-    pub preset: Option<String>,
+    pub presets: PresetState,
 }
 
 pub fn list(store: &Store) -> Result<Listed> {
@@ -35,7 +35,7 @@ pub fn list(store: &Store) -> Result<Listed> {
             has_controls: select::has_controls(&identity),
             alias: aliases.of(&identity).map(|alias| alias.name.clone()),
             links: links::FOLDERS.iter().flat_map(|folder| links::to(&identity, folder)).collect(),
-            preset: wanted.remembered_preset(&identity),
+            presets: wanted.preset_state(&identity),
             selection: wanted.selection,
             identity,
         }

@@ -2,8 +2,10 @@
 
 mod apply;
 mod check;
+mod get;
 mod inspect;
 mod list;
+mod preset;
 mod reset;
 mod restore;
 mod review;
@@ -12,17 +14,22 @@ mod set;
 
 pub use apply::{Applied, Scope, Unmatched, apply};
 pub use check::{Checked, check};
+pub use get::{Values, get};
 pub use inspect::{Inspection, Recorded, Shown, inspect, show, snapshot};
 pub use list::{Listed, ListedDevice, list};
+pub use preset::{
+    Presets, Removed, Used, delete_preset, forget, presets, restore_choice, use_preset,
+};
 pub use reset::reset;
 pub use restore::restore;
 pub use review::diff_against;
-pub use save::{SaveWhat, Saved, save};
-pub use set::set;
+pub use save::{Saved, save};
+pub use set::{Assignment, Operator, set};
 
 use crate::device::{Access, Identity, KernelDevice, Retrying, discover, select};
 use crate::job::{self, CameraReport};
 use crate::reconcile::{Options, Report};
+pub use crate::store::SaveWhat;
 use crate::store::Store;
 use crate::system::interrupt;
 use crate::text::{Fault, Faults};

@@ -1,14 +1,16 @@
 //! `reset`: a profile that says "default" for every control.
 
 use super::run_on;
+use super::set::what_comes_back;
 use crate::control::{Control, Flags, Literal};
 use crate::device::{Device, Identity};
 use crate::job::CameraReport;
 use crate::profile::{Key, Setting};
 use crate::reconcile::{Options, Outcome, Report, Skip, reconcile};
+use crate::store::Store;
 use crate::text::Fault;
 
-pub fn reset(identity: &Identity, options: Options) -> CameraReport {
+pub fn reset(store: &Store, identity: &Identity, options: Options) -> CameraReport {
     run_on(identity, options, |device| {
         let mut listing = match device.list() {
             Ok(listing) => listing,
@@ -21,7 +23,7 @@ pub fn reset(identity: &Identity, options: Options) -> CameraReport {
                 .is_some_and(|odd| device.read(&[control]) == Ok(vec![odd]))
         };
         listing.controls.retain(|control| !is_at_odd_default(control));
-        let (settings, notes) = defaults(&listing.controls);
+        let (settings, mut notes) = defaults(&listing.controls);
         let mut report = reconcile(device, &settings, options);
         report.failures.extend(
             listing
@@ -31,6 +33,7 @@ pub fn reset(identity: &Identity, options: Options) -> CameraReport {
         );
         // That an automatic mode has taken over its values is what a reset is expected to do.
         report.items.retain(|item| !matches!(item.outcome, Outcome::Skipped(Skip::Inactive(_))));
+        notes.extend(what_comes_back(store, identity, &report));
         CameraReport { notes, ..CameraReport::of(identity, report) }
     })
 }
@@ -42,7 +45,7 @@ fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
         let under_a_mode = Flags::INACTIVE | Flags::VOLATILE;
         let mut control = Control::clone(control);
         control.flags.set(Flags::VOLATILE, control.flags & under_a_mode == Flags::VOLATILE);
-        control.default.is_some() && control.why_not_state().is_none() && !is_light(&control)
+        control.default.is_some() && control.why_not_state().is_none() && !control.is_light()
     };
     let (mut settings, mut notes) = (Vec::new(), Vec::new());
     for control in controls.iter().filter(is_state) {
@@ -54,9 +57,4 @@ fn defaults(controls: &[Control]) -> (Vec<Setting>, Vec<String>) {
         }
     }
     (settings, notes)
-}
-
-/// The name under which uvcdynctrl maps Logitech's LED. Its default can be "Off".
-fn is_light(control: &Control) -> bool {
-    control.name() == "led1_mode"
 }

@@ -10,7 +10,8 @@ use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
 use crate::reconcile::{OnError, Options, reconcile};
 use crate::snapshot;
 use crate::store::{CameraProfiles, Store};
-use crate::text::{Fault, listed};
+use crate::system::clock;
+use crate::text::{Fault, Faults, listed};
 
 /// What an `apply` would write to the device of `snapshot`, on the machine called `host`.
 pub fn diff_against(
@@ -33,11 +34,22 @@ pub fn diff_against(
             return Err(review.nothing_for_model().into());
         }
     }
+    Faults(wanted.selection.unknown_presets()).or(())?;
     let preset = requested_preset(scope, &files, [&wanted].into_iter())?;
-    Ok(match wanted.is_empty() {
-        true => Applied { unmatched: Some(Unmatched::among(&files)), ..Applied::default() },
-        false => review.run(wanted.selection, preset).into(),
-    })
+    if wanted.is_empty() {
+        let without_profile =
+            scope.require_profile.then_some(review.snapshot.identity).into_iter().collect();
+        return Ok(Applied {
+            unmatched: Some(Unmatched::among(&files)),
+            without_profile,
+            ..Applied::default()
+        });
+    }
+    // What was chosen on this machine says nothing about that of the snapshot.
+    let lasting =
+        || wanted.selection.in_force(None, || scope.at.clone().unwrap_or_else(clock::now)).preset;
+    let preset = preset.or_else(lasting);
+    Ok(review.run(wanted.selection, preset).into())
 }
 
 pub struct Review {
@@ -98,7 +110,6 @@ impl Review {
             preset,
             report,
             notes: note.into_iter().collect(),
-            ..CameraReport::default()
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::limits;
 use crate::system::{self, trust};
-use crate::text::{Fault, Source};
+use crate::text::{Fault, Faults, Source};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Folder {
@@ -33,6 +33,25 @@ impl Folder {
     fn is_profile_name(name: &std::ffi::OsStr) -> bool {
         let name = name.as_encoded_bytes().to_ascii_lowercase();
         name.ends_with(b".toml") && !name.starts_with(b".") && !name.starts_with(b"#")
+    }
+
+    /// A fault for each file that looks meant as a profile, and is skipped for its name.
+    pub fn misnamed(&self) -> Vec<Fault> {
+        let entries = fs::read_dir(&self.path).into_iter().flatten().flatten();
+        let skipped = entries.take(limits::PROFILE_FILES).filter(|entry| {
+            let name = entry.file_name();
+            !Self::is_profile_name(&name)
+                && !is_set_aside(&name.to_string_lossy())
+                && entry.path().is_file()
+        });
+        let fault = |entry: fs::DirEntry| {
+            Fault::new(format!(
+                "{} is skipped, since its name does not end in .toml",
+                entry.path().display()
+            ))
+            .help("rename it if it is a profile, or move it elsewhere")
+        };
+        Faults(skipped.map(fault).collect()).sorted().0
     }
 
     pub fn file_names(&self) -> Result<Vec<OsString>, Fault> {
@@ -59,7 +78,7 @@ impl Folder {
     pub fn read(&self, path: &Path) -> Result<Arc<Source>, Fault> {
         let unreadable = |error| Source::unreadable(path, &error);
         let mut metadata = fs::symlink_metadata(path).map_err(unreadable)?;
-        let needs_closer_look = metadata.is_symlink() || !trust::is_root_only(&metadata);
+        let needs_closer_look = metadata.is_symlink() || !trust::is_root_only(path, &metadata);
         if metadata.is_symlink() {
             if fs::canonicalize(path).is_ok_and(|target| target == Path::new("/dev/null")) {
                 return Ok(Source::new(path, ""));
@@ -76,4 +95,18 @@ impl Folder {
         let file = File::options().read(true).custom_flags(nix::libc::O_NONBLOCK).open(path);
         Source::read_from(path, file.map_err(unreadable)?)
     }
+}
+
+/// Whether the name is that of a hidden file, a backup, a profile that was turned off, or notes.
+fn is_set_aside(name: &str) -> bool {
+    const ENDINGS: [&str; 9] =
+        ["~", ".bak", ".old", ".orig", ".save", ".swp", ".tmp", ".disabled", ".md"];
+    let name = name.to_lowercase();
+    // Windows' editors add `.txt` unasked.
+    let has_suffix = [".toml.", ".toml-", ".toml_"].iter().any(|it| name.contains(it))
+        && !name.ends_with(".txt");
+    has_suffix
+        || name.starts_with(['.', '#'])
+        || name.starts_with("readme")
+        || ENDINGS.iter().any(|ending| name.ends_with(ending))
 }

@@ -7,6 +7,8 @@ use crate::text::{Fault, listed, quoted, shortened};
 
 /// Longer than any name, serial or path, and short enough to keep matching quick.
 const LONGEST_PATTERN: usize = 512;
+/// Longer lists of patterns are not compared, since that takes quadratic time.
+const MOST_COMPARED: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MatchKey {
@@ -75,6 +77,19 @@ impl MatchKey {
                 .any(|kind| pattern::matches(wanted, kind.name())),
             key => key.of(device).is_some_and(|text| pattern::matches(wanted, &text)),
         }
+    }
+
+    fn may_agree(self, a: &str, b: &str) -> bool {
+        // A name also matches without the kernel's suffix, and a host without its domain.
+        let short = |text| match self {
+            Self::Name => str::split(text, ':').next().unwrap_or(text),
+            Self::Host => str::split(text, '.').next().unwrap_or(text),
+            _ => text,
+        };
+        // A `*` before the port stands only for the controller.
+        let ports = a.split_once("usb-0:").zip(b.split_once("usb-0:"));
+        ports.is_none_or(|(a, b)| pattern::intersect(a.1, b.1))
+            && [(a, b), (short(a), b), (a, short(b))].iter().any(|(a, b)| pattern::intersect(a, b))
     }
 
     /// One alternative as a pattern. A value that no device can have is surely a typo.
@@ -174,6 +189,15 @@ impl Matcher {
         failing
             .map(|(key, _)| *key)
             .chain((!names_kind && !device.kind.is_camera()).then_some(MatchKey::Kind))
+    }
+
+    /// Whether one device could match both. In doubt, it could.
+    pub fn may_overlap(&self, other: &Self) -> bool {
+        self.rules.iter().all(|(key, own)| {
+            let others = other.patterns(*key).filter(|it| it.len().max(own.len()) <= MOST_COMPARED);
+            others
+                .is_none_or(|others| own.iter().any(|a| others.iter().any(|b| key.may_agree(a, b))))
+        })
     }
 
     pub fn matches(&self, device: &Identity, host: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Merges the profiles of one device.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Profile, Reapply, Setting};
@@ -12,6 +13,15 @@ pub struct Selection {
 }
 
 impl Selection {
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.profiles.iter().map(|profile| profile.path().into()).collect()
+    }
+
+    /// The files that have the preset.
+    pub fn files_of(&self, preset: &str) -> impl Iterator<Item = &Path> {
+        self.profiles.iter().filter(move |it| it.presets.contains_key(preset)).map(|it| it.path())
+    }
+
     pub fn preset_names(&self) -> BTreeSet<&str> {
         self.profiles
             .iter()

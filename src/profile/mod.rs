@@ -8,7 +8,9 @@ mod matcher;
 mod merge;
 mod parse;
 pub mod pattern;
+mod preset;
 pub mod render;
+pub mod schedule;
 pub mod syntax;
 
 use std::collections::BTreeMap;
@@ -19,7 +21,7 @@ pub use alias::Alias;
 pub use folder::Folder;
 pub use matcher::{MatchKey, Matcher};
 pub use merge::{Selection, winners};
-pub use parse::{NO_PRESET, preset_name};
+pub use preset::{Choice, InForce, NO_PRESET, PresetLine, Reason, preset_name};
 
 use crate::control::{Control, Id, Literal, names, vendor, video};
 use crate::device::Identity;
@@ -37,6 +39,9 @@ pub struct Profile {
     /// `[video]` and `[controls]`.
     pub settings: Vec<Setting>,
     pub presets: BTreeMap<String, Vec<Setting>>,
+    /// The `preset` key.
+    pub preset: Option<PresetLine>,
+    pub schedule: Option<schedule::Schedule>,
     pub is_snapshot: bool,
     /// What was wrong with the entries that `parse_leniently` left out.
     pub faults: Faults,
@@ -71,6 +76,13 @@ impl Profile {
     pub fn all_settings(&self) -> impl Iterator<Item = &Setting> {
         self.settings.iter().chain(self.presets.values().flatten())
     }
+}
+
+/// Keys for the top of a file that read as controls when they are typed at its end.
+pub fn misplaced_key_help(key: &Key) -> Option<&'static str> {
+    let is_top_key =
+        matches!(key, Key::Name(name) if ["insist", "preset", "alias"].contains(&name.as_str()));
+    is_top_key.then_some("move it above the first [table]")
 }
 
 /// When a value is written again. Each choice includes the ones before it.

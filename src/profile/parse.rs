@@ -1,5 +1,7 @@
 //! From TOML to a profile, collecting every fault on the way.
 
+mod schedule;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,28 +10,20 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{
-    Alias, FORMAT, Key, MatchKey, Matcher, Origin, Policy, Profile, Reapply, Setting, insist,
-    syntax,
+    Alias, FORMAT, Key, MatchKey, Matcher, NO_PRESET, Origin, Policy, Profile, Reapply, Setting,
+    insist, preset_name, syntax,
 };
 use crate::control::{Id, Literal, names, video};
 use crate::limits;
 use crate::text::{Fault, Faults, Place, Source, closest, listed, quoted, shortened};
 
-/// What `--preset` takes to go back to `[controls]` alone.
-pub const NO_PRESET: &str = "none";
-
-const TOP_KEYS: [&str; 10] = [
-    "format", "alias", "reapply", "missing", "insist", "match", "controls", "presets", "video",
-    "captured",
+const TOP_KEYS: [&str; 12] = [
+    "format", "alias", "reapply", "missing", "insist", "match", "controls", "presets", "preset",
+    "schedule", "video", "captured",
 ];
 const REAPPLY: [(&str, Reapply); 3] =
     [("on-plug", Reapply::OnPlug), ("on-stream", Reapply::OnStream), ("always", Reapply::Always)];
 const MISSING: [(&str, bool); 2] = [("error", false), ("skip", true)];
-
-/// Case and outer spaces do not tell presets apart.
-pub fn preset_name(spelling: &str) -> String {
-    spelling.trim().to_lowercase()
-}
 
 type Item<'a> = Spanned<DeValue<'a>>;
 
@@ -87,6 +81,8 @@ impl Profile {
                 .insist(pair, settings.iter_mut().chain(presets.values_mut().flatten()).collect());
         }
         let alias = top.get("alias").and_then(|pair| reader.alias(pair));
+        let preset = top.get("preset").and_then(|pair| reader.preset_line(pair));
+        let schedule = top.get("schedule").and_then(|pair| reader.schedule(pair));
         let earlier_faults = reader.faults.0.len();
         let matcher = reader.matcher(top.get("match"));
         if reader.faults.0.len() > earlier_faults || has_stray_match_keys(&document) {
@@ -99,6 +95,8 @@ impl Profile {
             alias,
             settings,
             presets,
+            preset,
+            schedule,
             is_snapshot,
             faults: reader.faults.sorted(),
         })

@@ -33,6 +33,16 @@ pub fn literal(text: &str) -> String {
     text.trim().replace('*', "?")
 }
 
+/// Whether one text could match both. It compares what comes before the first `*` and after the last.
+pub fn intersect(a: &str, b: &str) -> bool {
+    let is_fixed = |&(a, b): &(char, char)| a != '*' && b != '*';
+    let agree =
+        |(a, b): (char, char)| a == '?' || b == '?' || a.to_lowercase().eq(b.to_lowercase());
+    a.chars().zip(b.chars()).take_while(is_fixed).all(agree)
+        && a.chars().rev().zip(b.chars().rev()).take_while(is_fixed).all(agree)
+        && (a.contains('*') || b.contains('*') || a.chars().count() == b.chars().count())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -31,23 +31,36 @@ pub fn preamble(comment: &str) -> String {
     format!("{comment}format = {FORMAT}\n")
 }
 
-/// A table with its notes aligned, after an empty line. `path` is such as `["presets", "night"]`.
-pub fn table(path: &[&str], lines: &[Line]) -> String {
+/// What follows each line: its note, aligned with those of the others.
+pub fn comments(lines: &[Line]) -> impl Iterator<Item = String> {
     const WIDEST_ALIGNED: usize = 48;
-    let widths = lines.iter().map(|line| line.assignment().chars().count());
-    let width = widths.filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);
+    let length = |line: &Line| line.assignment().chars().count();
+    let width =
+        lines.iter().map(length).filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);
+    lines.iter().map(move |line| {
+        let gap = width.saturating_sub(length(line)) + 2;
+        line.note
+            .as_ref()
+            .map(|note| format!("{:gap$}# {}", "", printable(note)))
+            .unwrap_or_default()
+    })
+}
+
+/// A table, after an empty line. `path` is such as `["presets", "night"]`.
+pub fn table(path: &[&str], lines: &[Line]) -> String {
     let mut text =
         format!("\n[{}]\n", path.iter().map(|key| toml_key(key)).collect::<Vec<_>>().join("."));
-    for line in lines {
-        text += &match &line.note {
-            Some(note) => format!("{:width$}  # {}\n", line.assignment(), printable(note)),
-            None => format!("{}\n", line.assignment()),
-        };
+    for (line, comment) in lines.iter().zip(comments(lines)) {
+        text += &format!("{}{comment}\n", line.assignment());
     }
     text
 }
 
 pub fn match_table(matcher: &Matcher) -> String {
+    table(&["match"], &match_lines(matcher))
+}
+
+pub fn match_lines(matcher: &Matcher) -> Vec<Line> {
     let line = |(key, patterns): &(MatchKey, Vec<String>)| {
         let spell = |pattern: &String| match pattern.parse::<u8>() {
             Ok(number) if *key == MatchKey::Interface => number.to_string(),
@@ -56,5 +69,5 @@ pub fn match_table(matcher: &Matcher) -> String {
         let values = patterns.iter().map(spell).collect::<Vec<_>>().join(", ");
         Line::new(key.name(), if patterns.len() == 1 { values } else { format!("[{values}]") })
     };
-    table(&["match"], &matcher.rules().iter().map(line).collect::<Vec<_>>())
+    matcher.rules().iter().map(line).collect()
 }

@@ -68,6 +68,9 @@ fn explain(line: &str, message: &str) -> Fault {
             "a name with spaces or commas needs quotes",
             format!("write  {} = {short_value}", quoted(&short_key)),
         ),
+        Some(_) if is_bare(key) && key.contains([':', '+']) => {
+            ("a time needs quotes", format!("write  {} = {short_value}", quoted(&short_key)))
+        }
         Some("") => ("this setting has no value", "give one, or remove the line".into()),
         Some(value)
             if ["true", "false"].contains(&value.to_lowercase().as_str())

@@ -7,7 +7,7 @@ use super::catalog::Catalog;
 use super::{Options, Writes};
 use crate::control::{Control, Flags, Id, modes, vendor, video};
 use crate::device::Error;
-use crate::profile::{Key, Reapply, Setting, action_fault};
+use crate::profile::{Key, Reapply, Setting, action_fault, misplaced_key_help};
 use crate::text::{Fault, closest, listed};
 
 /// What is wanted of one device.
@@ -83,12 +83,7 @@ pub fn resolve(
             }
             ([], None) if setting.policy.skip_missing => desired.skipped.push(key.clone()),
             ([], None) => desired.faults.push(here(unknown(setting, catalog))),
-            (several, _) => {
-                let ids = listed(several.iter().map(|control| control.id));
-                let fault =
-                    Fault::new(format!("this device has {} controls named {key}", several.len()));
-                desired.faults.push(here(fault.help(format!("name one by its id: {ids}"))));
-            }
+            (several, _) => desired.faults.push(here(ambiguous(key, several))),
         }
     }
 
@@ -130,6 +125,24 @@ fn is_given_twice(one: &Setting, other: &Setting) -> bool {
     one.is_in_table_of(other) && source(one) == source(other) && one != other
 }
 
+impl Catalog {
+    /// The one control that `setting` names.
+    pub fn control(&self, setting: &Setting) -> Result<&Control, Fault> {
+        let key = &setting.key;
+        match (self.find(key).as_slice(), key.usual_id().and_then(|id| self.failed.get(&id))) {
+            (&[control], _) => Ok(control),
+            ([], Some(error)) => Err(Fault::new(format!("cannot ask about {key}: {error}"))),
+            ([], None) => Err(unknown(setting, self)),
+            (several, _) => Err(ambiguous(key, several)),
+        }
+    }
+}
+
+fn ambiguous(key: &Key, controls: &[&Control]) -> Fault {
+    Fault::new(format!("this device has {} controls named {key}", controls.len()))
+        .help(format!("name one by its id: {}", listed(controls.iter().map(|control| control.id))))
+}
+
 fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     let key = &setting.key;
     if setting.is_video() {
@@ -145,7 +158,6 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
     let where_to_look = "`v4l2-profile show` lists its controls";
     let or_skip = "the file serves several models, add  missing = \"skip\"";
     let help = match closest(&key.to_string(), catalog.names()) {
-        _ if key.to_string() == "insist" => "move it above the first [table]".into(),
         _ if vendor::installed::is_invalid(&key.to_string()) => {
             "its vendor definition is not valid; `v4l2-profile check` says why".into()
         }
@@ -157,7 +169,8 @@ fn unknown(setting: &Setting, catalog: &Catalog) -> Fault {
         None if setting.origin.is_some() => format!("{where_to_look}; if {or_skip}"),
         None => where_to_look.into(),
     };
-    Fault::new(format!("this device has no control {key}")).help(help)
+    Fault::new(format!("this device has no control {key}"))
+        .help(misplaced_key_help(key).map_or(help, Into::into))
 }
 
 fn unwritable(control: &Control, options: Options) -> Option<Fault> {

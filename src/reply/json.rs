@@ -7,8 +7,10 @@ use serde_json::{Value as Json, json};
 use crate::control::{Control, Kind, Value};
 use crate::device::{Identity, Reading};
 use crate::job::CameraReport;
-use crate::profile::Selection;
+use crate::profile::schedule::Switch;
+use crate::profile::{Reason, Selection};
 use crate::reconcile::{Failure, Item, Outcome, Skip};
+use crate::store::PresetState;
 use crate::text::{Fault, Faults, Place, printable};
 
 pub const FORMAT: u32 = 1;
@@ -54,8 +56,23 @@ pub fn device(device: &Identity) -> Json {
 }
 
 pub fn profiles(selection: &Selection, preset: Option<&str>) -> Json {
-    let paths = paths(selection.profiles.iter().map(|profile| profile.path()));
-    json!({ "profiles": paths, "presets": selection.preset_names(), "preset": preset })
+    json!({ "profiles": paths(selection.paths()), "presets": selection.preset_names(), "preset": preset })
+}
+
+/// The profiles, with why their preset is in force and what comes next.
+pub fn presets(selection: &Selection, PresetState { in_force, next }: &PresetState) -> Json {
+    let reason = in_force.reason.as_ref().map(|reason| match reason {
+        Reason::Choice => "choice",
+        Reason::Schedule(_) => "schedule",
+        Reason::Key(_) => "key",
+    });
+    let next = next.as_ref().map(|Switch { at, line }| {
+        json!({ "at": at.strftime("%FT%T%:z").to_string(), "preset": line.preset() })
+    });
+    with(
+        profiles(selection, in_force.preset.as_deref()),
+        json!({ "preset_reason": reason, "next_change": next }),
+    )
 }
 
 fn value(control: &Control, value: Option<&Value>) -> Json {

@@ -8,7 +8,8 @@ use self::json::with;
 use crate::device::Reading;
 use crate::job;
 use crate::ops::{
-    self, Applied, Checked, Inspection, Listed, ListedDevice, Recorded, Saved, Shown,
+    self, Applied, Checked, Inspection, Listed, ListedDevice, Presets, Recorded, Removed, Saved,
+    Shown, Used, Values,
 };
 use crate::reconcile::Status;
 use crate::text::{Fault, Faults};
@@ -75,6 +76,13 @@ impl From<&Applied> for Reply {
             reply.errors.extend(run.report.errors().into_iter().map(of_device));
             reply.devices.push(json::run(run));
         }
+        for camera in &applied.without_profile {
+            let fault = Fault::new(format!("{camera} has no profile"));
+            reply.errors.push(fault.help(
+                "`v4l2-profile doctor` shows the nearest, and `v4l2-profile save` makes one",
+            ));
+            reply.status = reply.status.max(Status::Differs);
+        }
         if !applied.errors.is_empty() {
             reply.status = Status::BadInput;
         }
@@ -89,10 +97,7 @@ impl From<&Listed> for Reply {
         let device = |it: &ListedDevice| {
             let links: Vec<_> = it.links.iter().map(|link| link.to_string_lossy()).collect();
             let names = json!({ "alias": it.alias, "links": links });
-            with(
-                with(json::device(&it.identity), names),
-                json::profiles(&it.selection, it.preset.as_deref()),
-            )
+            with(with(json::device(&it.identity), names), json::presets(&it.selection, &it.presets))
         };
         let devices = listed.devices.iter().map(device).collect();
         Self { devices, warnings: listed.warnings.clone(), ..Self::default() }
@@ -126,6 +131,7 @@ impl From<&Saved> for Reply {
         Self::of_device(device, &saved.warnings)
             .field("changed", saved.has_changed)
             .field("file", saved.file.to_string_lossy())
+            .field("overrides", json::paths(&saved.overridden))
     }
 }
 
@@ -141,5 +147,43 @@ impl From<&Checked> for Reply {
         reply
             .field("profiles", json::paths(checked.files.in_force().map(|file| &file.path)))
             .field("vendor_definitions", json::paths(&checked.definition_files))
+    }
+}
+
+impl From<&Values> for Reply {
+    fn from(values: &Values) -> Self {
+        Self::of_device(json::readings(&values.camera, &values.readings), &[])
+    }
+}
+
+impl From<&Presets> for Reply {
+    fn from(Presets { camera, selection, state, warnings }: &Presets) -> Self {
+        let files = selection
+            .preset_names()
+            .into_iter()
+            .map(|name| (name.into(), json::paths(selection.files_of(name))));
+        let files = json!({ "preset_files": files.collect::<Map<_, _>>() });
+        Self::of_device(
+            with(with(json::device(camera), json::presets(selection, state)), files),
+            warnings,
+        )
+    }
+}
+
+impl From<&Used> for Reply {
+    fn from(used: &Used) -> Self {
+        let reply = Self::from(&used.applied)
+            .field("file", used.file.as_ref().map(|it| it.to_string_lossy()));
+        if used.has_file_changed { reply.field("changed", true) } else { reply }
+    }
+}
+
+impl From<&Removed> for Reply {
+    fn from(Removed { camera, written, remaining }: &Removed) -> Self {
+        Self::of_device(json::device(camera), &[])
+            .field("changed", !written.files.is_empty())
+            .field("files", json::paths(&written.files))
+            .field("backups", json::paths(&written.backups))
+            .field("remaining", json::paths(remaining))
     }
 }

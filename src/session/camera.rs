@@ -29,6 +29,8 @@ pub struct Camera {
     /// What the listener was last told.
     shown: Option<View>,
     is_unplugged: bool,
+    /// Whether a preset was chosen here since the start or the last save.
+    has_chosen: bool,
     /// Takes the control events, and marks the camera so that the service leaves it alone.
     node: Node,
     snapshot: Snapshot,
@@ -57,6 +59,7 @@ impl Camera {
             listener,
             shown: None,
             is_unplugged: false,
+            has_chosen: false,
             node,
             snapshot,
             saved,
@@ -137,7 +140,7 @@ impl Camera {
     }
 
     fn view(&self) -> View {
-        let can_undo = !self.undo.touched.is_empty() || self.undo.preset != self.saved.preset;
+        let can_undo = !self.undo.touched.is_empty() || self.has_chosen;
         let view = View::new(&self.snapshot, &self.saved, &self.undo.values);
         View { written: self.written, can_undo, ..view }
     }
@@ -154,6 +157,7 @@ impl Camera {
             Task::Save { preset } => Some(self.save(preset)),
             Task::ChoosePreset(name) => {
                 let (before, notice) = (values(&self.snapshot), self.choose_preset(&name));
+                self.has_chosen = true;
                 self.reread();
                 let changed =
                     self.intended.iter().filter(|(id, value)| before.get(id) != Some(value));
@@ -239,12 +243,21 @@ impl Camera {
 
     /// Gives what could not be put back.
     fn undo(&mut self) -> Vec<Fault> {
-        if self.saved.preset != self.undo.preset {
-            self.choose_preset(self.undo.preset.as_deref().unwrap_or(NO_PRESET));
+        let mut faults = Vec::new();
+        if std::mem::take(&mut self.has_chosen) {
+            let restored = ops::restore_choice(
+                &self.store,
+                &self.snapshot.identity,
+                self.undo.choice.as_ref(),
+            );
+            faults.extend(restored.err());
             self.undo.touched.extend(self.saved.in_force.keys());
         }
         let values = self.undo.writes(&self.snapshot);
-        self.write(&values, Options::new(Writes::WholeState, OnError::KeepGoing)).errors()
+        faults.extend(
+            self.write(&values, Options::new(Writes::WholeState, OnError::KeepGoing)).errors(),
+        );
+        faults
     }
 
     fn settings(&self, values: &State) -> Vec<Setting> {
@@ -327,8 +340,9 @@ impl Camera {
         self.undo = Undo {
             values: values(&self.snapshot),
             touched: BTreeSet::new(),
-            preset: self.saved.preset.clone(),
+            choice: self.store.own_choice(&self.snapshot.identity),
         };
+        self.has_chosen = false;
     }
 }
 

@@ -28,7 +28,7 @@ impl Saved {
         };
         let values = |preset| wanted(preset).map(|(id, value, _)| (id, value)).collect();
         let (preset, names) =
-            (profiles.remembered_preset(&camera.identity), profiles.selection.preset_names());
+            (profiles.in_force(&camera.identity).preset, profiles.selection.preset_names());
         Self {
             in_force: values(preset.as_deref()),
             presets: names.into_iter().map(|name| (name.into(), values(Some(name)))).collect(),

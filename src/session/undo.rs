@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use crate::control::{Flags, Id, State, Value, modes};
 use crate::device::Snapshot;
+use crate::profile::Choice;
 
 #[derive(Default)]
 pub struct Undo {
     /// As of the start or the last save.
     pub values: State,
-    pub preset: Option<String>,
+    pub choice: Option<Choice>,
     /// What other programs changed is not ours to undo.
     pub touched: BTreeSet<Id>,
 }

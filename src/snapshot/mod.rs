@@ -1,12 +1,14 @@
 //! A device's state as a profile, and a snapshot as a stand-in for its device.
 
 mod captured;
+mod left_out;
 mod save;
 
 use std::collections::BTreeMap;
 
 pub use captured::{parse, read};
-pub use save::{Saving, left_out, save};
+pub use left_out::left_out;
+pub use save::{Saving, Tables};
 
 use crate::control::{Control, Id, Kind, Value, names};
 use crate::device::{Reading, Snapshot};

@@ -1,95 +1,197 @@
-//! Makes a device's present state the text of its profile.
+//! Puts a device's present state into its profile. Pure.
 
-use super::{WITH_PARTNER, has_inexact_partner, lines, note, table};
-use crate::control::{Id, vendor};
+use super::{Lines, keys, lines, note};
+use crate::control::{Control, Flags, Id, Literal, State, Value, modes, vendor};
 use crate::device::{Reading, Snapshot};
-use crate::profile::edit::{self, Changes};
-use crate::profile::render::{self, Line};
-use crate::profile::{Matcher, Profile, Setting};
-use crate::text::Fault;
+use crate::profile::edit::Changes;
+use crate::profile::render::Line;
+use crate::profile::{Profile, Selection, Setting};
+use crate::text::Faults;
+
+/// Where the values go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tables<'a> {
+    Controls,
+    Preset(&'a str),
+    /// This preset is in force. It takes the controls that it names, and `[controls]` the others.
+    Both(&'a str),
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Saving<'a> {
-    pub matcher: &'a Matcher,
-    /// The file that is there already.
-    pub old: Option<&'a Profile>,
-    pub preset: Option<&'a str>,
+    pub snapshot: &'a Snapshot,
+    pub file: &'a Profile,
+    /// The camera's other profiles.
+    pub others: &'a Selection,
+    pub tables: Tables<'a>,
     pub only_changed: bool,
 }
 
-/// A note for each value that a person would expect among the `saved` ones, and that is not.
-pub fn left_out(snapshot: &Snapshot, saved: &[&Reading]) -> Vec<String> {
-    let note = |Reading { control, value }: &Reading| {
-        let is_state = control.why_not_state().is_none() && !snapshot.is_inactive(control);
-        let is_saved = saved.iter().any(|reading| reading.control.id == control.id);
-        let value = value.as_ref().filter(|_| is_state && !is_saved)?;
-        let (name, shown) = (control.name(), control.show(value));
-        if !control.is_plausible(value) {
-            let misread = control.misread(value);
-            Some(format!("{misread}, so it is not saved; write the value into the file"))
-        } else if !control.takes_exactly(value) {
-            let range = control.expectation();
-            Some(format!(
-                "{name} is {shown}, which is off its own step ({range}), so it is not saved"
-            ))
-        } else {
-            let is_held_back = has_inexact_partner(snapshot, control);
-            is_held_back.then(|| format!("{name} is not saved, since {WITH_PARTNER}"))
+impl<'a> Saving<'a> {
+    /// The profile with the values in it, and the controls that were saved.
+    pub fn values(self) -> Result<(Profile, Vec<Reading>), Faults> {
+        let (mut profile, (video, controls)) = (self.file.clone(), self.lines());
+        let (old_video, old_controls): (Vec<_>, Vec<_>) =
+            self.file.settings.iter().partition(|it| it.is_video());
+        let video = changes(self.snapshot, &old_video, &video);
+        if !video.is_empty() && !matches!(self.tables, Tables::Preset(_)) {
+            profile = profile.with_changes(&["video"], &video)?;
         }
-    };
-    snapshot.readings.iter().filter_map(note).collect()
-}
+        let everyday = self.changes_to(None, old_controls, &controls);
+        // In a new file, it goes above the presets.
+        if !everyday.is_empty() || self.file.all_settings().next().is_none() {
+            profile = profile.with_changes(&["controls"], &everyday)?;
+        }
+        if let Tables::Preset(name) | Tables::Both(name) = self.tables {
+            let old = self.file.presets.get(name).into_iter().flatten().collect();
+            let changes = self.changes_to(Some(name), old, &controls);
+            if !changes.is_empty() || self.tables == Tables::Preset(name) {
+                profile = profile.with_changes(&["presets", name], &changes)?;
+            }
+        }
+        Ok((profile, controls.into_iter().map(|(reading, _)| reading.clone()).collect()))
+    }
 
-/// The new text of the profile, and the controls that were saved in it.
-pub fn save<'a>(
-    snapshot: &'a Snapshot,
-    saving: Saving<'_>,
-) -> Result<(String, Vec<&'a Reading>), Fault> {
-    let (mut video, mut controls) = lines(snapshot);
-    controls.extend(snapshot.last_written.iter().filter_map(|sent| unconfirmed(snapshot, sent)));
-    let (old_video, old_controls): (Vec<_>, Vec<_>) = match (saving.old, saving.preset) {
-        (None, _) => Default::default(),
-        (Some(old), Some(name)) => {
-            (Vec::new(), old.presets.get(name).into_iter().flatten().collect())
-        }
-        (Some(old), None) => old.settings.iter().partition(|setting| setting.is_video()),
-    };
-    let partner = |reading: &Reading| snapshot.reading(reading.control.id.partner()?);
-    for (reading, line) in &mut controls {
-        // A line by hand stays for the one that cannot be read, so the other can go with it.
-        let is_by_hand = |Reading { control, value }: &Reading| {
-            value.as_ref().is_some_and(|value| !control.is_plausible(value))
-                && old_controls.iter().any(|setting| setting.key.names(control))
+    /// Lines for `[controls]` that give the default to what only the presets of `profile` name,
+    /// whose values would otherwise stay when they end.
+    pub fn defaults(self, profile: &Profile) -> Vec<Line> {
+        let everyday = self.others.settings(None).into_iter().chain(profile.settings.clone());
+        let everyday: Vec<_> = everyday.collect();
+        let value = |Reading { control, .. }: &Reading| {
+            Some((control.id, wanted(&everyday, control).or(control.default.clone())?))
         };
-        let is_exact = reading.value.as_ref().is_some_and(|v| reading.control.takes_exactly(v));
-        if is_exact && partner(reading).is_some_and(is_by_hand) {
-            (line.is_commented_out, line.note) = (false, Some(note(&reading.control)));
+        let state: State = self.snapshot.readings.iter().filter_map(value).collect();
+        let line = |(Reading { control, .. }, key): (&Reading, String)| {
+            let is_active = match modes::gates_of(control.id).next() {
+                Some(_) => !modes::is_blocked(control.id, &state),
+                None => !control.flags.contains(Flags::INACTIVE),
+            };
+            let would_stay = is_named(profile.presets.values().flatten(), control)
+                && !is_named(&everyday, control);
+            let default = control.safe_default().filter(|_| would_stay && is_active)?;
+            let is_word_understood =
+                control.interpret(&Literal::Text("default".into())) == Ok((default.clone(), None));
+            let value = if is_word_understood {
+                Literal::Default.to_string()
+            } else {
+                control.spell(&default)
+            };
+            Some(Line { note: Some(note(control)), ..Line::new(key, value) })
+        };
+        keys(self.snapshot).filter_map(line).collect()
+    }
+
+    /// Those to save: of `[video]`, and of the controls.
+    fn lines(self) -> (Lines<'a>, Lines<'a>) {
+        let snapshot = self.snapshot;
+        let (mut video, mut controls) = lines(snapshot);
+        controls
+            .extend(snapshot.last_written.iter().filter_map(|sent| unconfirmed(snapshot, sent)));
+        for (reading, line) in &mut controls {
+            // A line by hand stays for the one that cannot be read, so the other can go with it.
+            let is_by_hand = |Reading { control, value }: &Reading| {
+                value.as_ref().is_some_and(|value| !control.is_plausible(value))
+                    && is_named(self.file.all_settings(), control)
+            };
+            let is_exact = reading.value.as_ref().is_some_and(|v| reading.control.takes_exactly(v));
+            if is_exact && self.partner(reading).is_some_and(is_by_hand) {
+                (line.is_commented_out, line.note) = (false, Some(note(&reading.control)));
+            }
+        }
+        controls.retain(|(reading, line)| {
+            let is_needed = || {
+                [Some(*reading), self.partner(reading)]
+                    .into_iter()
+                    .flatten()
+                    .any(|it| self.is_needed(it))
+            };
+            !line.is_commented_out && (!self.only_changed || is_needed())
+        });
+        video.retain(|(_, line)| !line.is_commented_out);
+        (video, controls)
+    }
+
+    fn partner(self, reading: &Reading) -> Option<&'a Reading> {
+        self.snapshot.reading(reading.control.id.partner()?)
+    }
+
+    /// Whether the control could come to hold another value if it had no line.
+    fn is_needed(self, Reading { control, value }: &Reading) -> bool {
+        let mut inherited = self.others.settings(None);
+        let is_named_by_preset = match (self.preset_for(control), self.tables) {
+            (Some(_), Tables::Both(_)) => true,
+            (Some(name), _) => {
+                inherited = [self.file.settings.clone(), self.others.settings(Some(name))].concat();
+                false
+            }
+            (None, _) => self.profiles().any(|it| is_named(it.presets.values().flatten(), control)),
+        };
+        let may_differ = |setting: &Setting| {
+            setting.key.names(control)
+                && control.interpret(&setting.literal).ok().map(|it| it.0) != *value
+        };
+        // Its automatic mode leaves it anywhere.
+        let is_gated =
+            modes::gates_of(control.id).any(|gate| self.snapshot.reading(gate.mode()).is_some());
+        *value != control.default
+            || is_named_by_preset
+            || is_gated
+            || inherited.iter().any(may_differ)
+    }
+
+    fn profiles(self) -> impl Iterator<Item = &'a Profile> {
+        self.others.profiles.iter().map(AsRef::as_ref).chain([self.file])
+    }
+
+    /// The preset that takes the value of `control`, if `[controls]` does not.
+    fn preset_for(self, control: &Control) -> Option<&'a str> {
+        match self.tables {
+            Tables::Controls => None,
+            Tables::Preset(name) => Some(name),
+            Tables::Both(name) => {
+                // A value goes with its mode: the everyday one was chosen under another.
+                let is_about = |setting: &Setting| {
+                    setting.key.names(control)
+                        || modes::gates_of(control.id)
+                            .any(|gate| setting.key.usual_id() == Some(gate.mode()))
+                };
+                self.profiles()
+                    .filter_map(|it| it.presets.get(name))
+                    .flatten()
+                    .any(is_about)
+                    .then_some(name)
+            }
         }
     }
-    let is_changed = |reading: &Reading| reading.value != reading.control.default;
-    controls.retain(|(reading, line)| {
-        let is_wanted =
-            !saving.only_changed || is_changed(reading) || partner(reading).is_some_and(is_changed);
-        is_wanted && !line.is_commented_out
-    });
-    video.retain(|(_, line)| saving.preset.is_none() && !line.is_commented_out);
-    let path = saving.preset.map_or(vec!["controls"], |name| vec!["presets", name]);
-    let saved = controls.iter().map(|(reading, _)| *reading).collect();
 
-    let Some(old) = saving.old else {
-        let mut text =
-            render::preamble("Made by `v4l2-profile save`. Saving again keeps your comments.");
-        text += &render::match_table(saving.matcher);
-        text.extend((!video.is_empty()).then(|| table(&["video"], &video)));
-        return Ok((text + &table(&path, &controls), saved));
-    };
-    let tables = [
-        (vec!["video"], changes(snapshot, &old_video, &video)),
-        (path, changes(snapshot, &old_controls, &controls)),
-    ];
-    let mut text = edit::apply(old, &tables)?;
-    text.extend(old.matcher.is_none().then(|| render::match_table(saving.matcher)));
-    Ok((text, saved))
+    /// For one table, whose lines about the controls of another stay as they are.
+    fn changes_to(self, preset: Option<&str>, mut old: Vec<&Setting>, new: &Lines<'_>) -> Changes {
+        let is_here = |control: &Control| {
+            // With no known mode, it may be the preset that has made it inactive.
+            let is_in_doubt = matches!(self.tables, Tables::Both(_))
+                && control.flags.contains(Flags::INACTIVE)
+                && modes::gates_of(control.id).next().is_none();
+            self.preset_for(control) == preset && !is_in_doubt
+        };
+        old.retain(|setting| {
+            match self.snapshot.readings.iter().find(|it| setting.key.names(&it.control)) {
+                Some(reading) => is_here(&reading.control),
+                None => preset.is_some() || !matches!(self.tables, Tables::Preset(_)),
+            }
+        });
+        let new: Vec<_> =
+            new.iter().filter(|(reading, _)| is_here(&reading.control)).cloned().collect();
+        changes(self.snapshot, &old, &new)
+    }
+}
+
+fn is_named<'a>(settings: impl IntoIterator<Item = &'a Setting>, control: &Control) -> bool {
+    settings.into_iter().any(|setting| setting.key.names(control))
+}
+
+fn wanted(settings: &[Setting], control: &Control) -> Option<Value> {
+    let setting = settings.iter().rfind(|setting| setting.key.names(control))?;
+    Some(control.interpret(&setting.literal).ok()?.0)
 }
 
 fn unconfirmed<'a>(snapshot: &Snapshot, sent: &'a Reading) -> Option<(&'a Reading, Line)> {
@@ -134,6 +236,8 @@ fn changes(snapshot: &Snapshot, old: &[&Setting], new: &[(&Reading, Line)]) -> C
             _ if control.wait.is_some() => {}
             Some(_) if control.interpret(&setting.literal) == Ok((value.clone(), None)) => {}
             Some((_, line)) => changes.replace.push(Line { key, ..line.clone() }),
+            // `insist` may name it, and must not name what the file lacks.
+            None if setting.policy.insist && setting.key.usual_id().is_none() => {}
             None if setting.is_video()
                 || !control.is_plausible(value)
                 || (control.why_not_state().is_some() && !snapshot.is_inactive(control)) => {}

@@ -1,10 +1,20 @@
 //! What the store has for one camera.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::{ProfileFiles, Store, User};
 use crate::device::Identity;
-use crate::profile::{Profile, Reapply, Selection, Setting, winners};
+use crate::profile::schedule::Switch;
+use crate::profile::{Choice, InForce, Profile, Reapply, Reason, Selection, Setting, winners};
+use crate::system::clock;
+
+/// The preset in force, and the next one if a schedule brings another.
+#[derive(Clone, Debug, Default)]
+pub struct PresetState {
+    pub in_force: InForce,
+    pub next: Option<Switch>,
+}
 
 /// The profiles that match one device.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,11 +63,27 @@ impl CameraProfiles {
         settings.map(|setting| setting.policy.reapply).max()
     }
 
-    /// The preset that was last chosen for `device`, if these profiles have it.
-    pub fn remembered_preset(&self, device: &Identity) -> Option<String> {
-        self.store
-            .choice(device)
-            .filter(|name| self.selection.preset_names().contains(name.as_str()))
+    pub fn in_force(&self, camera: &Identity) -> InForce {
+        self.in_force_after(self.store.own_choice(camera), camera)
+    }
+
+    /// What would be in force if this user's choice were `own`.
+    pub fn in_force_after(&self, own: Option<Choice>, camera: &Identity) -> InForce {
+        let of_system = (self.store.user != User::Root).then(|| self.store.system_choice(camera));
+        self.selection.in_force(own.into_iter().chain(of_system.flatten()), clock::now)
+    }
+
+    pub fn preset_state(&self, camera: &Identity) -> PresetState {
+        let in_force = self.in_force(camera);
+        let schedule = self.selection.schedule();
+        let next =
+            schedule.and_then(|it| it.next_change(&clock::now(), in_force.preset.as_deref()));
+        PresetState { in_force, next }
+    }
+
+    /// The settings under the preset in force, the weakest first.
+    pub fn settings_in_force(&self, camera: &Identity) -> Vec<Setting> {
+        self.settings(camera, self.in_force(camera).preset.as_deref()).0
     }
 
     /// The weakest first, and a note for each of the user's values that the system overrules.
@@ -66,7 +92,8 @@ impl CameraProfiles {
         if self.system.profiles.is_empty() {
             return (settings, Vec::new());
         }
-        let enforced = self.system.enforced(self.store.system_choice(device).as_deref());
+        let of_system = self.system.in_force(self.store.system_choice(device), clock::now);
+        let enforced = self.system.enforced(of_system.preset.as_deref());
         let overruled = |own: &Setting| {
             let rule = enforced
                 .iter()
@@ -82,5 +109,24 @@ impl CameraProfiles {
         settings.retain(|own| !enforced.iter().any(|rule| rule.key.usual() == own.key.usual()));
         settings.extend(enforced);
         (settings, notes)
+    }
+}
+
+/// Which preset is in force, why, and until when.
+impl fmt::Display for PresetState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.in_force.preset {
+            Some(name) => write!(f, "{name} is in force")?,
+            None => f.write_str("no preset is in force")?,
+        }
+        match &self.in_force.reason {
+            Some(Reason::Choice) => {
+                f.write_str(", chosen by `apply --preset` until a reboot at the latest")?
+            }
+            Some(Reason::Schedule(place)) => write!(f, ", by the schedule ({place})")?,
+            Some(Reason::Key(place)) => write!(f, ", by the preset key ({place})")?,
+            None => {}
+        }
+        self.next.iter().try_for_each(|next| write!(f, "; {next}"))
     }
 }

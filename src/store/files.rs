@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Store;
@@ -30,11 +30,14 @@ pub struct ProfileFiles {
 }
 
 impl ProfileFiles {
-    pub(super) fn load(store: &Store, of_interest: impl Fn(&Source) -> bool) -> Self {
-        let folders = store.folders();
+    pub(super) fn load(
+        store: &Store,
+        folders: &[Folder],
+        of_interest: impl Fn(&Source) -> bool,
+    ) -> Self {
         let mut files = Self { store: store.clone(), ..Self::default() };
         let mut by_name: BTreeMap<(OsString, bool), &Folder> = BTreeMap::new();
-        for folder in &folders {
+        for folder in folders {
             let names = folder.file_names().map_err(|fault| files.folder_faults.push(fault));
             by_name.extend(
                 names.into_iter().flatten().map(|name| ((name, !folder.is_system), folder)),
@@ -86,6 +89,17 @@ impl ProfileFiles {
             folder_faults: Vec::new(),
             store: store.clone(),
         }
+    }
+
+    /// As they will be once `path` holds `profile`, or is gone; in no particular order.
+    pub(super) fn replace(&mut self, path: &Path, profile: Option<&Profile>) {
+        self.files.retain(|file| file.path != path);
+        self.files.extend(profile.map(|profile| ProfileFile {
+            path: path.into(),
+            profile: Ok(Arc::new(profile.clone())),
+            is_system: false,
+            is_shadowed: false,
+        }));
     }
 
     pub fn in_force(&self) -> impl Iterator<Item = &ProfileFile> {

@@ -6,16 +6,19 @@ mod camera;
 mod change;
 pub mod check;
 mod choices;
+mod edits;
 mod files;
 mod saved;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use camera::CameraProfiles;
-pub use change::{Change, Edit};
+pub use camera::{CameraProfiles, PresetState};
+pub use change::{Change, Edit, Written};
+pub use edits::{SaveWhat, SavedValues};
 pub use files::ProfileFiles;
-pub use saved::SavedProfile;
 
 use crate::profile::Folder;
 use crate::system::{self, folders};
@@ -113,14 +116,28 @@ impl Store {
         }
     }
 
+    /// Whether root will refuse a file in `folder` that others can write.
+    fn is_read_by_root(&self, folder: &Path) -> bool {
+        let mut system = self.layout.system_profiles.iter();
+        system.any(|it| it.path == folder && (it.is_guarded || self.user != User::Root))
+    }
+
+    /// What the user whose profiles are in `folder` would read.
+    pub fn profiles_of_user(&self, folder: PathBuf) -> ProfileFiles {
+        let folders = self.layout.system_profiles.iter().cloned().chain([Folder::of_user(folder)]);
+        ProfileFiles::load(self, &folders.collect::<Vec<_>>(), |_| true)
+    }
+
     /// The installed profiles. A folder that does not exist has none.
     pub fn profiles(&self) -> ProfileFiles {
-        ProfileFiles::load(self, |_| true)
+        ProfileFiles::load(self, &self.folders(), |_| true)
     }
 
     /// Those that may have an alias. The others are not parsed, which is most of the work.
     pub fn profiles_with_alias(&self) -> ProfileFiles {
-        ProfileFiles::load(self, |source| source.text.to_ascii_lowercase().contains("alias"))
+        ProfileFiles::load(self, &self.folders(), |source| {
+            source.text.to_ascii_lowercase().contains("alias")
+        })
     }
 
     /// The `named` files if there are any, or else the installed profiles, whose folders must

@@ -1,5 +1,6 @@
 //! Where files live.
 
+use std::collections::BTreeSet;
 use std::env;
 use std::fs::{self, DirBuilder, Permissions};
 use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
@@ -51,6 +52,18 @@ pub fn user_config() -> Option<PathBuf> {
 
 pub fn user_profiles() -> Option<PathBuf> {
     Some(user_config()?.join("v4l2-profile/profiles"))
+}
+
+/// The profile folders of the users, as far as root can guess them.
+pub fn profiles_of_users() -> Vec<PathBuf> {
+    let invoker = env::var("SUDO_USER").ok().and_then(|name| User::from_name(&name).ok()?);
+    let homes = fs::read_dir("/home").into_iter().flatten().flatten().map(|entry| entry.path());
+    let homes: BTreeSet<_> = homes.chain(invoker.map(|user| user.dir)).collect();
+    homes
+        .into_iter()
+        .map(|home| home.join(".config/v4l2-profile/profiles"))
+        .filter(|it| it.is_dir())
+        .collect()
 }
 
 pub fn user_state() -> Option<PathBuf> {

@@ -1,5 +1,6 @@
-//! The machine around us: its folders, its log and its signals.
+//! The machine around us: its clock, its folders, its log and its signals.
 
+pub mod clock;
 pub mod folders;
 pub mod interrupt;
 pub mod log;

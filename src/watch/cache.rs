@@ -45,6 +45,10 @@ impl ProfileCache {
         self.store.folders().into_iter().map(|folder| folder.path).chain(installed::folders())
     }
 
+    pub fn has_schedule(&self) -> bool {
+        self.contents().files.profiles().any(|profile| profile.schedule.is_some())
+    }
+
     pub fn link_targets(&self) -> Vec<PathBuf> {
         self.contents()
             .files

@@ -27,12 +27,12 @@ pub struct FileWatch {
     approaches: INotifyWatcher,
     /// The folders and files of interest, which need not exist.
     targets: Vec<PathBuf>,
-    choices: Option<PathBuf>,
+    choices: Vec<PathBuf>,
     events: Inbox<notify::Result<notify::Event>>,
 }
 
 impl FileWatch {
-    pub fn new(choices: Option<PathBuf>) -> Result<Self, Failure> {
+    pub fn new(choices: Vec<PathBuf>) -> Result<Self, Failure> {
         let events = Inbox::new()?;
         let watcher = |kinds| {
             let sender = events.sender();
@@ -85,9 +85,14 @@ impl FileWatch {
         for target in
             links.into_iter().filter_map(|link| fs::canonicalize(link).ok()).filter(|t| t.is_file())
         {
-            target.parent().into_iter().for_each(|folder| watch(&mut self.contents, folder));
-            self.targets.push(target);
+            self.watch_file(target);
         }
+    }
+
+    /// Through its folder, since a file may be replaced.
+    pub fn watch_file(&mut self, file: PathBuf) {
+        file.parent().into_iter().for_each(|folder| watch(&mut self.contents, folder));
+        self.targets.push(file);
     }
 
     pub fn take_notices(&mut self) -> Vec<Notice> {
@@ -106,9 +111,9 @@ impl FileWatch {
         };
         let is_stamp = |path: &PathBuf| path.parent() == Some(Path::new(folders::SYSTEM_RUNS));
         let path = event.paths.iter().find(|path| is_near(path))?;
-        Some(match &self.choices {
+        Some(match path {
             _ if is_stamp(path) => Notice::SystemRan,
-            Some(presets) if path.starts_with(presets) => Notice::Presets,
+            _ if self.choices.iter().any(|folder| path.starts_with(folder)) => Notice::Presets,
             _ => Notice::Folders,
         })
     }

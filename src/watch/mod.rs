@@ -15,6 +15,7 @@ mod runs;
 mod scheduler;
 mod sleep;
 mod values;
+mod wanted;
 mod worker;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -35,7 +36,7 @@ use crate::device::{Identity, discover};
 use crate::job::{Trigger, stamp};
 use crate::store::{Store, User};
 use crate::system::log::{self, Severity};
-use crate::system::{folders, interrupt, service};
+use crate::system::{clock, folders, interrupt, service};
 use crate::text::Fault;
 
 /// An editor's save is several events, and only the state after the last one counts.
@@ -85,8 +86,9 @@ struct Service {
 impl Service {
     fn start(store: &Store, is_polling: bool) -> Result<Self, Failure> {
         if store.user() == User::Root {
-            // With this there, no service has to watch the busy /run for it to appear.
-            folders::create(Path::new(folders::SYSTEM_RUNS))
+            // With these there, no service has to watch the busy /run for them to appear.
+            let mut made = [folders::SYSTEM_RUNS, folders::SYSTEM_PRESETS].into_iter();
+            made.try_for_each(|folder| folders::create(Path::new(folder)))
                 .unwrap_or_else(|fault| log::write(Severity::Warning, fault));
         }
         // The same for /etc and ~/.config. Where they are read-only, nothing happens in them.
@@ -95,7 +97,7 @@ impl Service {
         let mut service = Self {
             monitor: udev::MonitorBuilder::new()?.match_subsystem(discover::SUBSYSTEM)?.listen()?,
             signals: interrupt::listener()?,
-            files: FileWatch::new(store.choice_folder().map(Into::into))?,
+            files: FileWatch::new(store.choice_folders())?,
             sleep: SleepWatch::new()?,
             cache: Arc::new(ProfileCache::new(store.clone())),
             workers: BTreeMap::new(),
@@ -150,8 +152,11 @@ impl Service {
             if has_files {
                 self.handle_files();
             }
-            if has_clock && self.sleep.has_slept()? {
-                self.broadcast(|| Message::Resumed);
+            if has_clock {
+                if self.sleep.has_slept()? {
+                    self.broadcast(|| Message::Resumed);
+                }
+                self.broadcast(|| Message::ClockSet);
             }
             if self.reload_at.take_if(|at| *at <= Instant::now()).is_some() {
                 self.reload();
@@ -235,13 +240,14 @@ impl Service {
     /// Watches before it reads, so that no edit falls between the two.
     fn reload(&mut self) {
         let stamps = (!self.cache.is_of_root()).then(|| PathBuf::from(folders::SYSTEM_RUNS));
-        // A choice of preset can be all that a user says about a device.
-        let choices = self.cache.store.choice_folder().filter(|_| !self.cache.is_of_root());
-        let folders = self.cache.folders().chain(stamps).chain(choices.map(Into::into));
+        let folders = self.cache.folders().chain(stamps).chain(self.cache.store.choice_folders());
         self.files.watch_folders(folders.collect());
         let has_new_definitions = installed::reload();
         self.cache.reload();
         self.files.watch_link_targets(self.cache.link_targets());
+        if self.cache.has_schedule() {
+            self.files.watch_file(clock::LOCALTIME.into());
+        }
         self.broadcast(|| Message::ProfilesReloaded { has_new_definitions });
     }
 

@@ -9,6 +9,7 @@ use super::worker::Message;
 use crate::device::{Error, Identity};
 use crate::job::unattended::{self, History};
 use crate::job::{CameraReport, Trigger, stamp};
+use crate::reconcile::Outcome;
 use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 use crate::text::Fault;
@@ -54,6 +55,10 @@ pub struct RunLog {
 
 impl RunLog {
     pub fn write(&mut self, mut run: CameraReport, trigger: Trigger) {
+        // A change that called for no write has left the other differences alone, on purpose.
+        if run.report.is_dry_run {
+            run.report.items.retain(|item| item.outcome != Outcome::Pending);
+        }
         let is_locked_out = run.report.ended_by == Some(Error::RecordPriority);
         let errors = run.report.errors();
         let is_news = match trigger {

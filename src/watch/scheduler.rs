@@ -115,6 +115,8 @@ pub struct Scheduler {
     is_hurried: bool,
     retries: u8,
     is_video_waiting: bool,
+    /// The schedule had an entry while a person was tuning.
+    is_switch_waiting: bool,
     /// Runs wait while another program's record priority would make them fail.
     is_locked_out: bool,
     usage: Usage,
@@ -154,6 +156,7 @@ impl Scheduler {
             is_hurried: false,
             retries: 0,
             is_video_waiting: false,
+            is_switch_waiting: false,
             is_locked_out: false,
             usage: Usage::Unused,
             in_use_since: None,
@@ -195,7 +198,7 @@ impl Scheduler {
             Event::Probed(usage) => self.probed(usage, now),
             Event::Ran { has_written, obstacle } => self.ran(has_written, obstacle, now),
             Event::PutOff => {
-                self.running = None;
+                self.is_switch_waiting |= self.running.take() == Some(Trigger::Schedule);
                 self.probe_in_doubt(Doubt::OwnRun, now);
             }
         }
@@ -292,6 +295,9 @@ impl Scheduler {
         // A user of another node of the card can keep the probe from ever finding it unused.
         if could_write && self.is_video_waiting {
             self.schedule(Trigger::HolderLeft, now + CLOSE_SETTLES);
+        }
+        if could_write && std::mem::take(&mut self.is_switch_waiting) {
+            self.schedule(Trigger::Schedule, now + CLOSE_SETTLES);
         }
         // A read-only close may be that of our own run, whose open the kernel merged with another.
         let left = if could_write { self.opens } else { self.other_opens() };

@@ -15,16 +15,17 @@ use super::runs::{Finished, RunLog, start_run};
 use super::scheduler::{Event, Obstacle, Scheduler, Step, Usage};
 use super::values::KnownValues;
 use super::wait_for;
+use super::wanted::Wanted;
 use crate::control::{Id, Wait};
 use crate::device::{Error, Hurry, Identity};
 use crate::job::unattended::History;
 use crate::job::{Trigger, stamp};
 use crate::reconcile::Overrides;
-use crate::store::CameraProfiles;
 use crate::system::log::{self, Severity};
 
 pub enum Message {
     Resumed,
+    ClockSet,
     ProfilesReloaded {
         has_new_definitions: bool,
     },
@@ -52,7 +53,7 @@ impl WorkerHandle {
         let thread = thread::Builder::new().spawn(move || {
             let mut worker = CameraWorker {
                 stamp: stamp::version(&camera),
-                profiles: cache.wanted(&camera),
+                wanted: Wanted::of(cache.wanted(&camera), &camera),
                 scheduler: Scheduler::new(is_polling),
                 has_access: true,
                 camera,
@@ -86,7 +87,7 @@ struct CameraWorker {
     cache: Arc<ProfileCache>,
     inbox: Inbox<Message>,
     scheduler: Scheduler,
-    profiles: CameraProfiles,
+    wanted: Wanted,
     stamp: Option<stamp::Version>,
     /// Only while there are profiles, since a user may have few inotify instances.
     opens: Option<OpenWatch>,
@@ -101,7 +102,7 @@ struct CameraWorker {
 impl CameraWorker {
     fn serve(&mut self, trigger: Trigger) {
         let is_served =
-            trigger == Trigger::Plug && stamp::is_plug_served(&self.camera, &self.profiles);
+            trigger == Trigger::Plug && stamp::is_plug_served(&self.camera, &self.wanted.profiles);
         self.handle([Event::Due(if is_served { Trigger::AfterRule } else { trigger })]);
         self.watch_opens();
         loop {
@@ -124,6 +125,7 @@ impl CameraWorker {
 
     /// False when the worker is to end.
     fn wait(&mut self, until: Option<Instant>) -> bool {
+        let until = until.into_iter().chain(self.wanted.next_entry).min();
         let (opens, probe) =
             (self.opens.as_ref().map(AsFd::as_fd), self.probe.as_ref().map(AsFd::as_fd));
         let Ok([has_messages, has_opens, has_activity]) =
@@ -137,6 +139,9 @@ impl CameraWorker {
             let events = self.opens.as_mut().map(OpenWatch::take_events).unwrap_or_default();
             self.handle_opens(events);
             self.check_access();
+        }
+        if self.wanted.next_entry.is_some_and(|at| at <= Instant::now()) {
+            self.follow_changes();
         }
         messages.into_iter().all(|message| self.receive(message))
     }
@@ -157,14 +162,14 @@ impl CameraWorker {
         match message {
             Message::Stop => return false,
             Message::Resumed => self.handle([Event::Due(Trigger::Resume)]),
+            Message::ClockSet => self.follow_changes(),
             Message::SystemRan => self.follow_system_run(),
             Message::ProfilesReloaded { has_new_definitions } => {
                 self.follow_system_run();
-                let profiles = self.cache.wanted(&self.camera);
-                if profiles != self.profiles || has_new_definitions {
-                    self.profiles = profiles;
+                self.follow_changes();
+                if has_new_definitions {
+                    self.wanted.take_settings_before();
                     self.handle([Event::Due(Trigger::Edit)]);
-                    self.watch_opens();
                 }
             }
             Message::Nodes(camera) if camera.nodes() != self.camera.nodes() => {
@@ -179,6 +184,16 @@ impl CameraWorker {
         true
     }
 
+    fn follow_changes(&mut self) {
+        let profiles = self.cache.wanted(&self.camera);
+        let is_edited = profiles != self.wanted.profiles;
+        let due = self.wanted.update(profiles, &self.camera);
+        self.handle(due.map(Event::Due));
+        if is_edited {
+            self.watch_opens();
+        }
+    }
+
     fn follow_system_run(&mut self) {
         let stamp = stamp::version(&self.camera);
         if !self.cache.is_of_root() && std::mem::replace(&mut self.stamp, stamp) != stamp {
@@ -188,10 +203,12 @@ impl CameraWorker {
 
     fn start_run(&mut self, trigger: Trigger, overrides: Overrides) {
         self.hurry = Hurry::default();
+        let before = trigger.covers_everything().then(|| self.wanted.take_settings_before());
         let history = History {
             overrides,
             was_open_heard: Some(self.scheduler.was_open_heard()),
             hurry: self.hurry.clone(),
+            wanted_before: before.flatten().filter(|_| trigger.follows_change()),
             ..History::default()
         };
         let start = || start_run(&self.camera, &self.cache, trigger, history, self.inbox.sender());
@@ -202,8 +219,8 @@ impl CameraWorker {
     fn finish(&mut self, Finished { trigger, profiles, run }: Finished) {
         self.run.take().map(JoinHandle::join);
         // A change of the host's name brings other profiles with no edit.
-        if trigger.covers_everything() && profiles != self.profiles {
-            self.profiles = profiles;
+        if trigger.covers_everything() && profiles != self.wanted.profiles {
+            self.wanted = Wanted::of(profiles, &self.camera);
             self.watch_opens();
         }
         let Some(run) = run else { return self.handle([Event::PutOff]) };
@@ -221,7 +238,7 @@ impl CameraWorker {
     }
 
     fn watch_opens(&mut self) {
-        if self.profiles.is_empty() {
+        if self.wanted.profiles.is_empty() {
             self.opens = None;
         } else if self.opens.is_none() {
             let warn =
@@ -229,7 +246,7 @@ impl CameraWorker {
             self.opens = OpenWatch::new(self.camera.nodes()).inspect_err(warn).ok();
         }
         self.check_access();
-        self.handle([Event::Wants(self.profiles.reapply().filter(|_| self.has_access))]);
+        self.handle([Event::Wants(self.wanted.profiles.reapply().filter(|_| self.has_access))]);
     }
 
     fn check_access(&mut self) {
@@ -245,7 +262,7 @@ impl CameraWorker {
                 format_args!("{}: no permission to open it; waiting for access", self.camera),
             );
         }
-        self.handle([Event::Wants(self.profiles.reapply().filter(|_| has_access))]);
+        self.handle([Event::Wants(self.wanted.profiles.reapply().filter(|_| has_access))]);
     }
 
     fn probe(&mut self, is_after_writer: bool) {

@@ -81,22 +81,46 @@ fn each_way_for_a_profile_not_to_count_is_named() {
     let (_camera, _rule, _service) = healthy();
     let other = &format!("{ETC}/00-other.toml");
     with_file(other, "[controls\n", "profile").says("00-other.toml:1");
-    with_file(other, "[match]\nname = '*C920*'\nserial = 'X9'\n[controls]\ngain = 1", "unmatched")
-        .says("the nearest is HD Pro Webcam C920")
-        .says("serial is \"A1B2C3D4\", not \"X9\"")
-        .says("00-other.toml:3");
+    with_file(&format!("{ETC}/50-c920.conf"), UVC, "profile").says("does not end in .toml");
+    write(other, "[match]\nname = '*C920*'\nserial = 'X9'\n[controls]\ngain = 1");
+    run(0, "doctor").says("serial is \"A1B2C3D4\", not \"X9\"");
+    sh(&format!("mv {SAVED} saved"));
+    run(1, "doctor").says("the nearest is HD Pro Webcam C920").says("00-other.toml:3");
+    write(other, "[match]\nname = 'Logitech BRIO'\n[controls]\ngain = 1");
+    run(0, "doctor").says("00-other.toml matches no attached camera");
+    sh(&format!("mv saved {SAVED}"));
     with_file("/etc/v4l2-profile/vendor/a.toml", "[[control]]\nname = 'a'", "vendor")
         .says("a.toml:");
     let gain = &format!("{UVC}[controls]\ngain = 1");
-    with_file(other, gain, "overridden").says("gain is 50, not 1");
+    write(other, gain);
+    run(0, "doctor").says("gain is 50, not 1");
     write("/usr/lib/v4l2-profile/profiles/00-other.toml", gain);
-    with_file(other, "", "masked")
-        .says("/usr/lib/v4l2-profile/profiles/00-other.toml is masked by");
+    write(other, "");
+    run(0, "doctor").says("/usr/lib/v4l2-profile/profiles/00-other.toml is masked by");
     sh(&format!("rm -r /usr/lib/v4l2-profile; chmod 666 {SAVED}"));
     for user in [String::new(), as_user("alice")] {
         exits(1, &format!("{user} v4l2-profile doctor"))
             .says("another user can write")
             .says("chmod go-w");
+    }
+}
+
+#[test]
+fn the_worked_example_of_a_fleet_has_no_problem_on_any_host() {
+    let (camera, _rule) = (fresh(c920()), Rule::install());
+    let manual = read(&format!("{PROJECT}/docs/fleets.md"));
+    let files: Vec<_> = manual.split("```toml\n# files/").skip(1).collect();
+    assert_eq!(files.len(), 3);
+    for file in files {
+        let (name, text) = file.split("```").next().unwrap().split_once('\n').unwrap();
+        write(&format!("{ETC}/{name}"), text);
+    }
+    let (own_name, _service) = (sh("hostname"), service());
+    for (host, gain) in [("lobby-2", 120), (own_name.trim(), 40)] {
+        sh(&format!("hostname {host}"));
+        run(0, "apply");
+        run(0, "doctor").says("70-lobby.toml");
+        assert_eq!(camera.value("gain"), gain);
     }
 }
 

@@ -4,10 +4,12 @@ mod aliases;
 mod faults;
 mod identity;
 mod layers;
+mod presets;
 mod promises;
 mod quirks;
 mod rule;
 mod saving;
+mod scripts;
 #[path = "../support/mod.rs"]
 mod support;
 mod terminal;

@@ -4,7 +4,7 @@ use crate::support::*;
 
 #[test]
 fn show_is_coloured_unless_disabled_and_fits_the_width() {
-    let _camera = fresh(c920());
+    let camera = fresh(c920());
     write(&format!("{ETC}/a.toml"), &format!("{UVC}[controls]\ngain = 9"));
     let on_terminal = |columns: u16, variables: &str| {
         let line = format!("stty rows 24 cols {columns}; TERM=xterm {variables} v4l2-profile show");
@@ -14,7 +14,13 @@ fn show_is_coloured_unless_disabled_and_fits_the_width() {
     assert_eq!(on_terminal(200, "NO_COLOR=1").0.replace('\r', ""), run(0, "show").0);
     let narrow = on_terminal(88, "NO_COLOR=1");
     narrow.says("████░░░░  128").says("default 0; 0 to 255").says("wanted 9 from a.toml:4");
-    assert!(narrow.0.lines().all(|line| line.chars().count() <= 88), "{}", narrow.0);
+    camera.unplug();
+    // Its menus and names are long.
+    let _vivid = Module::load("vivid", &[]);
+    for columns in [40, 80, 132] {
+        let shown = on_terminal(columns, "NO_COLOR=1").0;
+        assert!(shown.lines().all(|line| line.chars().count() <= columns.into()), "{shown}");
+    }
 }
 
 #[test]
@@ -38,6 +44,9 @@ fn completion_offers_devices_controls_and_labels() {
     assert_eq!(bash("v4l2-profile set bri"), "brightness=\n");
     assert_eq!(bash("v4l2-profile set gain=1,auto_exposure=M"), "Manual_Mode\n");
     run(0, "set gain=1,auto_exposure=Manual_Mode");
+    run(0, "save --preset night");
+    assert_eq!(bash("v4l2-profile preset use ni"), "night\n");
+    assert_eq!(bash("v4l2-profile get bri"), "brightness\n");
 
     let fish = "fish --no-config -c 'source share/fish/vendor_completions.d/v4l2-profile.fish; complete -C \"$argv\"'";
     exits(0, &format!("{fish} 'v4l2-profile set power_line_frequency='"))

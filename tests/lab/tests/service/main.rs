@@ -1,6 +1,7 @@
 //! The service, run by hand. The tests under systemd have its units.
 
 mod neighbours;
+mod presets;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
