@@ -101,7 +101,7 @@ bench: lab all
 	LAB_PROGRAM=$(PROGRAM) $(TARGET)/debug/bench host
 	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 -- $(TARGET)/debug/bench costs
 	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 --kernel newest --steady -- \
-	    $(TARGET)/debug/bench latency
+	    sh -c '$(TARGET)/debug/bench latency && $(TARGET)/debug/bench plug'
 
 screenshot: lab all
 	@scripts/install-deps shells

@@ -67,3 +67,25 @@ for width, height in [(64, 48), (96, 72)] * 4:
         assert_right_but_for_one("OpenCV", &frames);
     }
 }
+
+/// In the lab, only a colour stream offers frames of two bytes a pixel.
+#[test]
+fn ffmpeg_and_opencv_get_the_colour_picture_through_an_alias() {
+    const LINK: &str = "/dev/v4l/by-alias/cam";
+    clean_slate();
+    let _rule = Rule::install();
+    write(&format!("{ETC}/a.toml"), &format!("alias = 'cam'\n{UVC}"));
+    for name in ["infrared-first", "infrared-stream-first"] {
+        let _camera = Model::named(name).plug(0);
+        let copy = "-frames:v 1 -c copy -f rawvideo -y frames";
+        exits(0, &format!("ffmpeg -nostdin -f v4l2 -video_size 64x48 -i {LINK} {copy}"))
+            .says("yuyv422");
+        assert_eq!(std::fs::read("frames").unwrap().len(), FRAME_BYTES);
+        let script = format!(
+            "import cv2
+camera = cv2.VideoCapture('{LINK}', cv2.CAP_V4L2)
+print(camera.read()[0], int(camera.get(cv2.CAP_PROP_FOURCC)).to_bytes(4, 'little'))"
+        );
+        exits(0, &format!("/usr/bin/python3 -c \"{script}\"")).says("True b'YUYV'");
+    }
+}

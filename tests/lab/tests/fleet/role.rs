@@ -13,7 +13,7 @@ const SAVED: &str = "hd-pro-webcam-c920-a1b2c3d4.toml";
 fn usual_variables() -> Value {
     json!({ "v4l2_profile_profiles": [
         { "src": format!("{HERE}/10-gain.toml") },
-        { "name": "20-contrast.toml", "content": profile("contrast = 99") },
+        { "name": "20-contrast.toml", "content": format!("alias = 'door'\n{}", profile("contrast = 99")) },
     ] })
 }
 
@@ -74,6 +74,7 @@ pub fn the_first_run_changes(guest: &Guest) {
     variables["v4l2_profile_deb_dir"] = json!(dist.path());
     play(guest, &variables, &[], Recap::Changed);
     assert_eq!((guest.value("gain"), guest.value("contrast")), (40, 99));
+    assert_eq!(guest.sh("readlink /dev/v4l/by-alias/door"), "../../video0");
 }
 
 pub fn the_second_run_changes_nothing_and_fetches_snapshots(guest: &Guest) {
@@ -130,6 +131,7 @@ pub fn an_upgrade_drops_a_profile_and_keeps_a_saved_one(guest: &Guest) {
 
     assert_eq!(guest.profile_names(), [SAVED, "vendor.toml", "zz-gain.toml"]);
     assert_eq!((guest.value("gain"), guest.value("contrast")), (60, 99));
+    guest.sh("test ! -L /dev/v4l/by-alias/door");
     assert_eq!(guest.sh("dpkg-query --show --showformat '${Version}' v4l2-profile"), NEWER);
     assert!(![old_process, "0".into()].contains(&guest.service_process()));
 }

@@ -1,7 +1,8 @@
 //! `make bench`: prints each figure beside its target. The argument names a part: `host` needs no
-//! guest, `latency` is for a guest with a steady clock, and `costs` for any guest.
+//! guest, `latency` and `plug` are for a guest with a steady clock, and `costs` for any guest.
 
 mod cameras;
+mod plug;
 mod profiles;
 mod service;
 mod tune;
@@ -24,12 +25,13 @@ fn main() {
             service::wake_ups();
             tune::key();
         }
+        "plug" => plug::measure(),
         "costs" => {
             cameras::measure();
             service::memory();
             tune::memory();
         }
-        _ => panic!("the parts are host, latency and costs"),
+        _ => panic!("the parts are host, latency, plug and costs"),
     }
 }
 
