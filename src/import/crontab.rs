@@ -1,4 +1,6 @@
-//! A user's or the system's crontab. Jobs at different times of day become presets.
+//! A user's or the system's crontab. Jobs at set times become presets, daily ones a schedule.
+
+use jiff::civil::Time;
 
 use super::commands::{Branch, Call, Cause, Tool, Walker};
 use super::ini::unquoted;
@@ -22,19 +24,23 @@ pub fn read(lines: &[Line], notes: &mut Notes) -> Vec<Call> {
             walker.define(line.number, name, value);
         } else if let Some((schedule, command)) = job(&line.text) {
             let (time, calls) = (time_name(&schedule), walker.calls.len());
-            walker.context.branches =
-                time.iter().map(|it| Branch::new(it, Cause::Condition)).collect();
+            let cause = |it: &str| if is_daily(it) { Cause::Daily } else { Cause::Condition };
+            walker.context.branches = time.iter().map(|it| Branch::new(it, cause(it))).collect();
             // cron ends the command at the first `%` that is not escaped.
             let end = command.match_indices('%').find(|(at, _)| !command[..*at].ends_with('\\'));
             walker.read(&command[..end.map_or(command.len(), |(at, _)| at)], line.number);
-            if time.is_some() && walker.calls.len() > calls {
-                walker.notes.leave_out(line.number, "the time", "a profile has no schedule");
+            if time.is_some_and(|it| !is_daily(&it)) && walker.calls.len() > calls {
+                walker.notes.leave_out(line.number, "the time", "it is not once a day");
             }
         } else {
             walker.notes.skip(line.number);
         }
     }
     walker.calls
+}
+
+fn is_daily(name: &str) -> bool {
+    name.len() == "at_07_30".len() && Time::strptime("at_%H_%M", name).is_ok()
 }
 
 fn variable(line: &str) -> Option<(&str, &str)> {

@@ -1,6 +1,6 @@
 //! Gathers what a file sets on each device, and keeps what a profile can hold.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::known::{self, Spelled};
 use super::{Body, Imported, Notes, Target};
@@ -93,10 +93,12 @@ impl Table {
         self.0.insert(key, Entry { line, order, name, value });
     }
 
-    /// Takes the entries of `other` that it lacks.
+    /// Takes the entries of `other` that it lacks, and that would have an effect.
     fn fill_from(&mut self, other: &Self) {
         for (key, entry) in &other.0 {
-            self.0.entry(key.clone()).or_insert_with(|| entry.clone());
+            if self.blocker(key, other).is_none() {
+                self.0.entry(key.clone()).or_insert_with(|| entry.clone());
+            }
         }
     }
 
@@ -135,6 +137,8 @@ pub struct Draft {
     video: Table,
     controls: Table,
     presets: BTreeMap<String, Table>,
+    /// The presets that are called after their time of day, as in `at_07_30`.
+    pub schedule: BTreeSet<String>,
     /// The preset that takes the next settings. None is `[controls]`.
     pub preset: Option<String>,
     /// A width or a height that waits for the other: its line, its name and its value.
@@ -259,10 +263,16 @@ impl Draft {
     /// None if there is nothing to import.
     pub fn finish(mut self, notes: &mut Notes) -> Option<Imported> {
         self.drop_half_size(notes);
+        let mut day = Vec::from_iter(std::mem::take(&mut self.schedule));
+        day.retain(|name| self.presets.contains_key(name));
+        // Under cron a value stays until a later line changes it, also past midnight.
+        for at in 1..day.len() * 2 {
+            self.inherit(&day[at % day.len()], &day[(at - 1) % day.len()]);
+        }
         let own = [(vec!["video"], &self.video), (vec!["controls"], &self.controls)];
         let presets = self.presets.iter().map(|(name, table)| (vec!["presets", name], table));
         let (mut text, mut settings) = (String::new(), usize::from(self.alias.is_some()));
-        if self.controls.0.is_empty() && !self.presets.is_empty() {
+        if self.controls.0.is_empty() && !self.presets.is_empty() && day.is_empty() {
             text += "\n# No control is set until you choose a preset with `apply --preset NAME`.\n";
         }
         for (path, table) in own.into_iter().chain(presets) {
@@ -270,6 +280,9 @@ impl Draft {
             settings += lines.iter().filter(|line| !line.is_commented_out).count();
             text.extend((!lines.is_empty()).then(|| render::table(&path, &lines)));
         }
+        let entry = |name: &String| Line::new(name[3..].replace('_', ":"), quoted(name));
+        let entries: Vec<_> = day.iter().map(entry).collect();
+        text.extend((!day.is_empty()).then(|| render::table(&["schedule"], &entries)));
         // Not every camera has every control.
         let top = if self.target == Target::every_camera() { "missing = \"skip\"\n" } else { "" };
         let alias = self.alias.map(|name| format!("alias = \"{name}\"\n"));

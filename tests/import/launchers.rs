@@ -49,13 +49,32 @@ fn a_crontabs_times_become_presets() {
         match = { path = "platform-xhci-hcd.1-usb-0:1:1.0" }
         controls = { power_line_frequency = "50 Hz" }
         presets = { at_06_30 = { gain = 0 }, at_21_00_mon_fri = { gain = 200 } }
+        schedule = { "06:30" = "at_06_30" }
     };
-    Imported::fixture("crontab").gives([expected]).warns(&[
-        "5: the time",
-        "5: this becomes",
-        "6: the time",
-        "6: this becomes",
-    ]);
+    Imported::fixture("crontab").gives([expected]).warns(&["6: the time", "6: this becomes"]);
+}
+
+#[test]
+fn daily_lines_become_a_schedule_in_which_values_stay_as_under_cron() {
+    let crontab = "30 19 * * * v4l2-ctl -c auto_exposure=1,exposure_time_absolute=900,gain=200
+0 7 * * * v4l2-ctl -c auto_exposure=3
+00 07 * * * v4l2-ctl -c gain=0
+0 12 * * * v4l2-ctl -c contrast=9
+0 1,2 * * * v4l2-ctl -c hue=1
+0 */2 * * * v4l2-ctl -c sharpness=2";
+    let day = "auto_exposure = 'Aperture Priority Mode', gain = 0, contrast = 9";
+    let night = "auto_exposure = 'Manual Mode', exposure_time_absolute = 900, gain = 200";
+    let expected = format!(
+        "controls = {{ sharpness = 2 }}
+        schedule = {{ '07:00' = 'at_07_00', '12:00' = 'at_12_00', '19:30' = 'at_19_30' }}
+        [presets]
+        at_07_00 = {{ {day} }}
+        at_12_00 = {{ {day} }}
+        at_19_30 = {{ {night}, contrast = 9 }}
+        at_1_2_00 = {{ hue = 1 }}"
+    );
+    let notes = ["5: the time is left out", "5: this becomes"];
+    Imported::text(crontab).gives([expected.parse().unwrap()]).warns(&notes);
 }
 
 #[test]

@@ -87,6 +87,8 @@ impl Branch {
 #[derive(Debug, PartialEq)]
 pub enum Cause {
     Condition,
+    /// A crontab runs it at one time of each day.
+    Daily,
     /// A test of whether this device is attached, which is no condition for the device itself.
     Presence(String),
     /// The user calls a function, a desktop action or a script that the file writes.

@@ -72,7 +72,9 @@ fn profile(target: Target, calls: &[&Call], notes: &mut Notes) -> Option<Importe
     let mut presets = BTreeMap::new();
     for (Call { invocation, line, .. }, path) in calls.iter().zip(&paths) {
         draft.preset = preset(path);
-        if let Some(name) = &draft.preset
+        if let [Branch { name, cause: Cause::Daily }] = path[..] {
+            draft.schedule.insert(name.clone());
+        } else if let Some(name) = &draft.preset
             && presets.insert(name.clone(), path).is_none()
         {
             let line = invocation.requests.first().map_or(*line, |(line, _)| *line);
