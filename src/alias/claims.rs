@@ -59,6 +59,13 @@ pub fn was_refused(device: &Identity, profile: &Profile) -> bool {
     claims.any(|it| (&it.alias, &it.refused_under) == (&refusal.alias, &refusal.refused_under))
 }
 
+/// Lets `device` ask again, as a replug would.
+pub fn forget_refusal(device: &Identity) {
+    let is_refused =
+        |node: &&PathBuf| read(&path(node)).is_some_and(|it| it.refused_under.is_some());
+    device.nodes().iter().filter(is_refused).for_each(|node| release(node));
+}
+
 pub fn release(node: &Path) {
     let _ = fs::remove_file(path(node));
 }

@@ -7,6 +7,8 @@ pub mod rule;
 
 use std::path::PathBuf;
 
+pub use claims::forget_refusal;
+
 use crate::device::{Identity, discover, links, picture, select};
 use crate::profile::{Alias, Profile};
 use crate::store::{ProfileFiles, Store};

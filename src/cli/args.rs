@@ -96,6 +96,15 @@ Examples:
   sudo v4l2-profile preset use none
   sudo v4l2-profile preset delete night -d C920")]
     Preset(Preset),
+    /// Give a camera a lasting name for -d, and the link /dev/v4l/by-alias/NAME
+    #[command(after_help = "\
+The link needs root. It leads to the node with the colour picture.
+
+Examples:
+  sudo v4l2-profile alias left -d /dev/video2
+  sudo v4l2-profile alias nozzle --port
+  sudo v4l2-profile alias --remove -d left")]
+    Alias(Alias),
     /// Remove a camera's saved profile, alias and choice of preset, and leave its values as they are
     #[command(after_help = "\
 The file is kept as FILE.toml.bak.
@@ -185,6 +194,21 @@ pub struct Tune {
     /// How to draw the picture; auto uses graphics only where they are known to work
     #[arg(long, value_name = "KIND", default_value = "auto")]
     pub graphics: crate::tune::Graphics,
+}
+
+#[derive(Debug, Args)]
+pub struct Alias {
+    #[command(flatten)]
+    pub device: DeviceArg,
+    /// Tie the name to the port, so that any camera of this model there has it
+    #[arg(long, conflicts_with = "remove")]
+    pub port: bool,
+    /// Take the camera's alias away
+    #[arg(long)]
+    pub remove: bool,
+    /// A letter, and then ASCII letters, digits, - and _
+    #[arg(required_unless_present = "remove", conflicts_with = "remove")]
+    pub name: Option<String>,
 }
 
 #[derive(Debug, Args)]

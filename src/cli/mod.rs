@@ -1,5 +1,6 @@
 //! The command line: it parses arguments, calls an operation, and prints the result.
 
+mod alias;
 mod apply;
 mod args;
 mod check;
@@ -64,6 +65,7 @@ fn run(command: &Command, store: &Store) -> CommandResult {
         Command::Show(args) => show::run(args, store),
         Command::Get(args) => get::run(args, store),
         Command::Preset(args) => preset::run(args, store),
+        Command::Alias(args) => alias::run(args, store),
         Command::Forget(args) => preset::forget(args, store),
         Command::Set(args) => set::run(args, store),
         Command::Snapshot(args) => snapshot::run(args, store),
@@ -95,10 +97,18 @@ fn internal(command: Internal) -> CommandResult {
 
 /// The commands whose JSON has `changed` even when they are refused.
 fn may_write(command: &Command) -> bool {
-    use Command::{Apply, Diff, Forget, Preset, Reset, Restore, Save, Set};
+    use Command::{Alias, Apply, Diff, Forget, Preset, Reset, Restore, Save, Set};
     matches!(
         command,
-        Set(_) | Restore(_) | Save(_) | Diff(_) | Apply(_) | Reset(_) | Preset(_) | Forget(_)
+        Set(_)
+            | Restore(_)
+            | Save(_)
+            | Diff(_)
+            | Apply(_)
+            | Reset(_)
+            | Preset(_)
+            | Forget(_)
+            | Alias(_)
     )
 }
 

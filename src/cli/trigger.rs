@@ -102,7 +102,8 @@ fn apply(trigger: Trigger, node: Option<&Path>) -> Result<Status, Fault> {
 
 fn serve(device: &Identity, files: &ProfileFiles, trigger: Trigger) -> Option<CameraReport> {
     let wanted = CameraProfiles::matching(files, device);
-    let run = (!wanted.is_empty())
+    let run = wanted
+        .has_values()
         .then(|| unattended::run(device, &wanted, trigger, &History::default()))
         .flatten();
     run.iter().for_each(|run| unattended::log(run, trigger));

@@ -107,9 +107,10 @@ fn drawbacks(camera: &Identity) -> (bool, bool) {
 }
 
 fn choices<'a>(devices: impl IntoIterator<Item = &'a Identity>) -> String {
-    let described = devices.into_iter().map(|device| match &device.serial {
-        Some(serial) => format!("{device} with serial {serial}"),
-        None => device.to_string(),
+    let described = devices.into_iter().map(|device| {
+        let serial = device.serial.as_ref().map(|serial| format!(" with serial {serial}"));
+        let port = device.path.as_ref().map(|path| format!(" at {path}"));
+        format!("{device}{}{}", serial.unwrap_or_default(), port.unwrap_or_default())
     });
     format!("choose with -d: {}", listed(described))
 }

@@ -1,5 +1,6 @@
 //! What a person can ask for. Each operation takes and returns typed values, and prints nothing.
 
+mod alias;
 mod apply;
 mod check;
 mod get;
@@ -12,6 +13,7 @@ mod review;
 mod save;
 mod set;
 
+pub use alias::{Named, alias, remove_alias};
 pub use apply::{Applied, Scope, Unmatched, apply};
 pub use check::{Checked, check};
 pub use get::{Values, get};

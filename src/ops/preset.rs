@@ -34,6 +34,7 @@ pub struct Removed {
     pub written: Written,
     /// The files that still have the preset, or are still for the camera.
     pub remaining: Vec<PathBuf>,
+    pub warnings: Vec<Fault>,
 }
 
 pub fn presets(store: &Store, camera: &Identity) -> Result<Presets> {
@@ -126,12 +127,13 @@ pub fn delete_preset(store: &Store, camera: &Identity, name: &str) -> Result<Rem
     let written = store.delete_preset(camera, &discover::attached()?, name)?;
     let left = CameraProfiles::matching(&store.profiles(), camera).selection;
     let remaining = left.files_of(&preset_name(name)).map(Into::into).collect();
-    Ok(Removed { camera: camera.clone(), written, remaining })
+    Ok(Removed { camera: camera.clone(), written, remaining, warnings: Vec::new() })
 }
 
 pub fn forget(store: &Store, camera: &Identity) -> Result<Removed> {
     store.read(&[])?;
     let written = store.forget(camera, &discover::attached()?)?;
     let left = CameraProfiles::matching(&store.profiles(), camera).selection;
-    Ok(Removed { camera: camera.clone(), written, remaining: left.paths() })
+    let warnings = super::alias::renew_links(store, camera);
+    Ok(Removed { camera: camera.clone(), written, remaining: left.paths(), warnings })
 }

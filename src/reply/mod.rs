@@ -8,8 +8,8 @@ use self::json::with;
 use crate::device::Reading;
 use crate::job;
 use crate::ops::{
-    self, Applied, Checked, Inspection, Listed, ListedDevice, Presets, Recorded, Removed, Saved,
-    Shown, Used, Values,
+    self, Applied, Checked, Inspection, Listed, ListedDevice, Named, Presets, Recorded, Removed,
+    Saved, Shown, Used, Values,
 };
 use crate::reconcile::Status;
 use crate::text::{Fault, Faults};
@@ -178,9 +178,20 @@ impl From<&Used> for Reply {
     }
 }
 
+impl From<&Named> for Reply {
+    fn from(named: &Named) -> Self {
+        let [file, link] =
+            [&named.file, &named.link].map(|path| path.as_ref().map(|it| it.to_string_lossy()));
+        let names = json!({ "alias": named.alias, "link": link, "file": file });
+        let reply = Self::of_device(with(json::device(&named.camera), names), &named.warnings);
+        let status = if named.failures.is_empty() { Status::AsWanted } else { Status::Differs };
+        Self { status, errors: named.failures.clone(), ..reply }.field("changed", named.has_changed)
+    }
+}
+
 impl From<&Removed> for Reply {
-    fn from(Removed { camera, written, remaining }: &Removed) -> Self {
-        Self::of_device(json::device(camera), &[])
+    fn from(Removed { camera, written, remaining, warnings }: &Removed) -> Self {
+        Self::of_device(json::device(camera), warnings)
             .field("changed", !written.files.is_empty())
             .field("files", json::paths(&written.files))
             .field("backups", json::paths(&written.backups))

@@ -57,6 +57,11 @@ impl CameraProfiles {
         self.selection.profiles.is_empty()
     }
 
+    /// False if they only name the device, which then need not be opened.
+    pub fn has_values(&self) -> bool {
+        self.reapply().is_some()
+    }
+
     /// The most that any of the values asks for; none if there are no values.
     pub fn reapply(&self) -> Option<Reapply> {
         let settings = self.selection.profiles.iter().flat_map(|profile| profile.all_settings());

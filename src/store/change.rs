@@ -29,6 +29,8 @@ pub enum Edit {
     /// These two keep the previous file as `FILE.bak`.
     WriteWithBackup(Profile),
     Remove(PathBuf),
+    /// For a file that holds nothing of a person's.
+    Discard(PathBuf),
 }
 
 /// What a change did.
@@ -69,7 +71,7 @@ impl Edit {
             Self::Write(profile) | Self::WriteWithBackup(profile) => {
                 (profile.path(), Some(profile))
             }
-            Self::Remove(path) => (path, None),
+            Self::Remove(path) | Self::Discard(path) => (path, None),
         }
     }
 }
@@ -82,7 +84,7 @@ impl Change {
         let mut written = Written::default();
         for edit in &edits {
             let (path, profile) = edit.parts();
-            if !matches!(edit, Edit::Write(_)) {
+            if !matches!(edit, Edit::Write(_) | Edit::Discard(_)) {
                 written.backups.push(back_up(path)?);
             }
             match profile {

@@ -2,6 +2,7 @@
 //!
 //! A store is told the user and the folders once. Every change to a profile is a [`Change`].
 
+mod alias;
 mod camera;
 mod change;
 pub mod check;
@@ -15,6 +16,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use alias::Tie;
 pub use camera::{CameraProfiles, PresetState};
 pub use change::{Change, Edit, Written};
 pub use edits::{SaveWhat, SavedValues};

@@ -77,11 +77,7 @@ impl Change {
                     _ => suffixes.namesakes += 1,
                 }
             } else if !self.files.store.folders().iter().any(|folder| is_taken(&folder.path)) {
-                let comment = format!("{MARK} Saving again keeps your comments.");
-                return with_match(&Profile::parse(&Source::new(
-                    path,
-                    render::preamble(&comment),
-                ))?);
+                return Profile::parse(&Source::new(path, fresh_text(&matcher)));
             } else if std::mem::replace(&mut suffixes.has_layer, true) {
                 suffixes.namesakes += 1;
             }
@@ -105,6 +101,12 @@ impl Change {
         faults.0.push(has_errors(path));
         Err(faults)
     }
+}
+
+/// A new file, before anything is saved to it.
+pub(super) fn fresh_text(matcher: &Matcher) -> String {
+    let comment = format!("{MARK} Saving again keeps your comments.");
+    render::preamble(&comment) + &render::match_table(matcher)
 }
 
 /// What sets a new file's name apart. Each begins with `_`, so the file wins over its namesake.
@@ -143,7 +145,7 @@ fn is_named_after(stem: &str, camera: &Identity) -> bool {
 }
 
 /// Whether it has the `[match]` or the comment that `save` writes.
-fn looks_saved(profile: &Profile, camera: &Identity) -> bool {
+pub(super) fn looks_saved(profile: &Profile, camera: &Identity) -> bool {
     let has_match = |distinction| profile.matcher == Some(Matcher::of(camera, distinction));
     profile.source.text.contains(MARK) || distinctions().any(has_match)
 }

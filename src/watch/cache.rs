@@ -92,11 +92,9 @@ impl ProfileCache {
     /// A user's service leaves alone the devices about which the user has said nothing.
     pub fn wanted(&self, device: &Identity) -> CameraProfiles {
         let wanted = CameraProfiles::matching(&self.contents().files, device);
-        if self.is_of_root() || wanted.has_own || self.store.own_choice(device).is_some() {
-            wanted
-        } else {
-            CameraProfiles::default()
-        }
+        let is_ours =
+            self.is_of_root() || wanted.has_own || self.store.own_choice(device).is_some();
+        if is_ours && wanted.has_values() { wanted } else { CameraProfiles::default() }
     }
 
     /// Has udev follow an edit of an alias. The shipped unit's sandbox forbids that, so it logs how.

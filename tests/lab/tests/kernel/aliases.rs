@@ -101,3 +101,54 @@ fn an_edit_swaps_the_links_and_doctor_tells_of_stale_ones() {
         links() == [first.node(), ""] && linked("rear") == second.node()
     });
 }
+
+#[test]
+fn the_command_names_twins_and_undoes_it() {
+    let twin = || c920().unset("serial");
+    let first = fresh(twin());
+    let _rule = Rule::install();
+    run(0, "alias left").says("its link is /dev/v4l/by-alias/left");
+    assert_eq!(first.transfers(), 0);
+    let second = twin().plug(1);
+    run(2, "alias right").says("usb-0:1:1.0").says("usb-0:2:1.0");
+    run(2, "alias left -d 2").says("(/dev/video0) has the alias");
+    run(2, "alias ../x -d 2").says("begins with a letter");
+    run(0, "alias right -d 2");
+    run(0, "alias left -d 0");
+    run(0, "set -d right gain=5");
+    run(0, "save -d right");
+    assert_eq!(sh(&format!("ls {ETC}")).lines().count(), 2);
+
+    drop((first, second));
+    let second = twin().plug(1);
+    run(2, "alias left").says("another camera has the alias");
+    let first = twin().plug(0);
+    assert_eq!([linked("left"), linked("right")], [first.node(), second.node()]);
+    assert_eq!(second.value("gain"), 5);
+    let listed: serde_json::Value = serde_json::from_str(&run(0, "list --json").0).unwrap();
+    assert_eq!(listed["devices"][0]["alias"], "right");
+    run(0, "list").says("/dev/v4l/by-path/").says("/dev/v4l/by-id/");
+
+    run(0, "alias --remove -d left");
+    run(0, "forget -d right");
+    assert_eq!([linked("left"), linked("right")], ["", ""]);
+    Said(sh(&format!("ls {ETC} | grep -v bak$ || :"))).omits("toml");
+    exits(0, &format!("{} v4l2-profile alias mine -d 0", as_user("alice"))).says("needs root");
+    exits(0, &format!("{} v4l2-profile show -d mine", as_user("alice"))).says("(/dev/video0)");
+    assert_eq!(linked("mine"), "");
+}
+
+#[test]
+fn an_alias_follows_the_serial_or_else_the_port() {
+    let camera = fresh(c920());
+    let _rule = Rule::install();
+    run(0, "alias door");
+    camera.unplug();
+    let camera = c920().plug(1);
+    assert_eq!(linked("door"), camera.node());
+    run(0, "alias door --port");
+    camera.unplug();
+    let (_moved, replacement) = (c920().plug(0), c920().set("serial", "NEW").plug(1));
+    assert_eq!(linked("door"), replacement.node());
+    Said(read("/run/syslog")).omits("plug:").omits("link");
+}

@@ -138,6 +138,10 @@ fn d_sub_devices_work_in_the_commands_the_rule_and_the_service() {
     run(0, "set -d 'sensor a' brightness=33 horizontal_flip=on");
     run(0, "show -d 'sensor a'").says("horizontal_flip");
     run(0, "save -d 'sensor a'").says("sensor-a.toml");
+    run(0, "alias eye -d 'sensor a'").says("by-alias/eye");
+    // The sandbox keeps the service from asking udev itself.
+    sh(&format!("sed -i s/eye/sensor/ {ETC}/sensor-a.toml"));
+    await_journal("by-alias/eye leads to");
     give_it_time();
     for back in ["restore s.toml", "reset -d 'sensor a'"] {
         run(0, back);
@@ -150,6 +154,7 @@ fn d_sub_devices_work_in_the_commands_the_rule_and_the_service() {
     drop(vimc);
     let _vimc = Module::load("vimc", &[]);
     let sensor = node("Sensor A");
+    assert_eq!(sh("realpath /dev/v4l/by-alias/sensor").trim(), sensor);
     assert_eq!(
         (held(&sensor, "brightness"), held(&node("Sensor B"), "brightness")),
         ("33".into(), "128".into())
