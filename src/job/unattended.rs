@@ -58,7 +58,10 @@ pub fn run(
         let options = Options { dry_run: true, ..job.options };
         let trial = Job { options, ..job }.run(device, &mut open, wanted);
         let is_due = |item: &Item| item.outcome == Outcome::Pending && is_new(item, before, wanted);
-        if !trial.report.items.iter().any(is_due) && trial.report.errors().is_empty() {
+        let items = || trial.report.items.iter();
+        // With nothing to overwrite, a stream under way gets all values: the cache may be stale.
+        let is_harmless = trigger == Trigger::InUse && !items().any(Item::differs);
+        if !items().any(is_due) && !is_harmless && trial.report.errors().is_empty() {
             return Some(trial);
         }
     }

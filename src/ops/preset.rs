@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::apply::{converge, has_taken_effect};
-use super::save::see_it_applied;
+use super::save::{start_service, unapplied};
 use super::{Applied, Result, Scope};
 use crate::device::{Identity, discover};
 use crate::profile::{Choice, NO_PRESET, Reason, Selection, preset_name};
@@ -108,7 +108,8 @@ pub fn use_preset(store: &Store, camera: &Identity, name: &str) -> Result<Used> 
         _ => {}
     }
     if used.file.is_some() {
-        see_it_applied(store, &mut run.notes, warnings);
+        run.notes.extend(start_service(store));
+        warnings.extend(unapplied(store));
     }
     Ok(used)
 }

@@ -70,7 +70,9 @@ pub fn save(store: &Store, camera: &Identity, what: &SaveWhat) -> Result<Saved> 
     };
     warnings.extend(users_files_that_win(store, camera, &values));
     warnings.extend(inspect::unread(&snapshot));
-    see_it_applied(store, &mut notes, &mut warnings);
+    // A service that starts would write the values in force over those of the preset.
+    notes.extend(what.preset.is_none().then(|| start_service(store)).flatten());
+    warnings.extend(unapplied(store));
     let SavedValues { file, has_changed, preset, controls, .. } = values;
     Ok(Saved {
         camera: camera.clone(),
@@ -157,23 +159,27 @@ fn users_files_that_win(store: &Store, camera: &Identity, saved: &SavedValues) -
     warnings
 }
 
-/// Starts a user's service, or warns that nothing will apply what the store has just written.
-pub(super) fn see_it_applied(store: &Store, notes: &mut Vec<String>, warnings: &mut Vec<Fault>) {
-    let Ok(folder) = store.own_folder() else { return };
-    match store.reader_of(folder) {
-        Reader::System if service::is_rule_installed() => {}
-        Reader::System => warnings.push(
+/// Starts a user's service if it is not running, and gives a note that says so.
+pub(super) fn start_service(store: &Store) -> Option<String> {
+    let is_needed =
+        store.reader_of(store.own_folder().ok()?) == Reader::UserService && !service::is_running();
+    (is_needed && service::enable_for_user())
+        .then(|| "started your v4l2-profile service, which applies it from now on".into())
+}
+
+/// Why nothing will apply what the store has just written, if nothing will.
+pub(super) fn unapplied(store: &Store) -> Option<Fault> {
+    match store.reader_of(store.own_folder().ok()?) {
+        Reader::System => (!service::is_rule_installed()).then(|| {
             Fault::new("no udev rule is installed, so nothing will apply this file")
-                .help("run `sudo v4l2-profile setup`"),
-        ),
-        Reader::UserService if service::is_running() => {}
-        Reader::UserService if service::enable_for_user() => {
-            notes.push("started your v4l2-profile service, which applies it from now on".into())
-        }
-        Reader::UserService => warnings.push(service::not_running(
-            "nothing will apply this file; the udev rule reads only the system's",
-        )),
-        Reader::Nobody => warnings.push(
+                .help("run `sudo v4l2-profile setup`")
+        }),
+        Reader::UserService => (!service::is_running()).then(|| {
+            service::not_running(
+                "nothing will apply this file; the udev rule reads only the system's",
+            )
+        }),
+        Reader::Nobody => Some(
             Fault::new("no udev rule reads this folder")
                 .help(format!("copy the file to {} to have it applied", folders::ADMIN_PROFILES)),
         ),

@@ -55,8 +55,16 @@ impl Profile {
     /// Leaves out each bad entry. Fails only if the file is not TOML of a known format, or if it is
     /// in doubt which devices it is for.
     pub fn parse_leniently(source: &Arc<Source>) -> Result<Self, Faults> {
-        let (document, syntax_faults) = syntax::parse(source);
-        let mut reader = Reader { source, policy: Policy::default(), faults: Faults::default() };
+        let (mut document, mut syntax_faults) = syntax::parse(source);
+        // A time with no quotes is not TOML, and must not cost the values.
+        let rest = syntax_faults.0.first().and_then(|_| schedule::blanked_out(source));
+        let mut faults = Faults::default();
+        if let Some((without_schedule, _)) =
+            rest.as_ref().map(syntax::parse).filter(|(_, faults)| faults.0.is_empty())
+        {
+            (document, faults) = (without_schedule, std::mem::take(&mut syntax_faults));
+        }
+        let mut reader = Reader { source, policy: Policy::default(), faults };
         // A newer file may be wrong in any way by our rules; only its version is worth reporting.
         reader.require_known_format(&document)?;
         syntax_faults.or(())?;

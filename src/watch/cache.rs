@@ -89,12 +89,19 @@ impl ProfileCache {
         unattended::log_faults(&of_vendor, installed::OTHERS_ARE_USED);
     }
 
+    pub fn matching(&self, device: &Identity) -> CameraProfiles {
+        CameraProfiles::matching(&self.contents().files, device)
+    }
+
     /// A user's service leaves alone the devices about which the user has said nothing.
-    pub fn wanted(&self, device: &Identity) -> CameraProfiles {
-        let wanted = CameraProfiles::matching(&self.contents().files, device);
+    pub fn served(&self, matching: CameraProfiles, device: &Identity) -> CameraProfiles {
         let is_ours =
-            self.is_of_root() || wanted.has_own || self.store.own_choice(device).is_some();
-        if is_ours && wanted.has_values() { wanted } else { CameraProfiles::default() }
+            self.is_of_root() || matching.has_own || self.store.own_choice(device).is_some();
+        if is_ours && matching.has_values() { matching } else { CameraProfiles::default() }
+    }
+
+    pub fn wanted(&self, device: &Identity) -> CameraProfiles {
+        self.served(self.matching(device), device)
     }
 
     /// Has udev follow an edit of an alias. The shipped unit's sandbox forbids that, so it logs how.

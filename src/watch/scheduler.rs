@@ -179,7 +179,8 @@ impl Scheduler {
                 let was_watching = self.is_watching();
                 self.reapply = reapply;
                 if !was_watching {
-                    let is_edit = self.due.keys().eq([&Trigger::Edit]);
+                    let is_edit =
+                        !self.due.is_empty() && self.due.keys().all(|it| it.follows_change());
                     self.probe_in_doubt(
                         if is_edit { Doubt::NewProfile } else { Doubt::OwnRun },
                         now,
@@ -368,7 +369,8 @@ impl Scheduler {
             let is_old = doubt == Some(Doubt::NewProfile);
             self.schedule(if is_old { Trigger::InUse } else { Trigger::Stream }, now);
             self.due.remove(&Trigger::Repeat);
-            self.repeats = Trigger::REPEATS.map(|delay| now + delay).into();
+            let repeats = Trigger::REPEATS.into_iter().filter(|_| !is_old);
+            self.repeats = repeats.map(|delay| now + delay).collect();
             self.overrides.note_stream_start();
         }
         self.probe_by(now + pause);

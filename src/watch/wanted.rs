@@ -2,15 +2,18 @@
 
 use std::time::Instant;
 
+use super::cache::ProfileCache;
+use crate::control::Literal;
 use crate::device::Identity;
 use crate::job::Trigger;
-use crate::profile::{InForce, Reason, Setting, winners};
+use crate::profile::{InForce, Key, Policy, Reason, Setting, winners};
 use crate::store::CameraProfiles;
 use crate::system::clock;
 
 pub struct Wanted {
     pub profiles: CameraProfiles,
     in_force: InForce,
+    /// Also where a user's service leaves them to the system's, so that it knows what is new.
     settings: Vec<Setting>,
     /// The settings before the changes that no run has followed yet.
     before: Option<Vec<Setting>>,
@@ -19,7 +22,8 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    pub fn of(profiles: CameraProfiles, camera: &Identity) -> Self {
+    pub fn of(cache: &ProfileCache, camera: &Identity) -> Self {
+        let profiles = cache.matching(camera);
         // Before the preset is asked for, so that no entry falls between the two.
         let next_entry = profiles.selection.schedule().and_then(|schedule| {
             let now = clock::now();
@@ -27,31 +31,51 @@ impl Wanted {
         });
         let in_force = profiles.in_force(camera);
         let (settings, _) = profiles.settings(camera, in_force.preset.as_deref());
-        Self { profiles, in_force, settings, before: None, next_entry }
+        Self {
+            profiles: cache.served(profiles, camera),
+            in_force,
+            settings,
+            before: None,
+            next_entry,
+        }
     }
 
-    /// Looks at the choice and the clock again. Gives the run that is due, if a value has changed.
-    pub fn update(&mut self, profiles: CameraProfiles, camera: &Identity) -> Option<Trigger> {
-        let old = std::mem::replace(self, Self::of(profiles, camera));
-        let essence = |settings: &[Setting]| -> Vec<_> {
-            winners(settings)
-                .into_iter()
-                .map(|it| (it.key.usual(), it.literal.clone(), it.policy))
-                .collect()
-        };
-        let has_changed = essence(&old.settings) != essence(&self.settings);
+    /// Looks at the files, the choice and the clock again. Gives the run that is due, if any.
+    pub fn update(&mut self, cache: &ProfileCache, camera: &Identity) -> Option<Trigger> {
+        let old = std::mem::replace(self, Self::of(cache, camera));
+        if self.profiles.is_empty() {
+            return None;
+        }
+        let has_changed =
+            old.profiles.is_empty() || essence(&old.settings) != essence(&self.settings);
         self.before = old.before.or(has_changed.then_some(old.settings));
         has_changed.then_some(match self.in_force.reason {
-            _ if old.profiles != self.profiles && !old.profiles.is_empty() => Trigger::Edit,
-            Some(Reason::Schedule(_)) if old.in_force != self.in_force => Trigger::Schedule,
             Some(Reason::Choice) if old.in_force != self.in_force => Trigger::Choice,
-            _ if old.profiles == self.profiles => Trigger::Choice,
-            _ => Trigger::Edit,
+            _ if old.profiles != self.profiles => Trigger::Edit,
+            Some(Reason::Schedule(_)) => Trigger::Schedule,
+            _ => Trigger::Choice,
         })
     }
 
-    /// For a run that follows a change. With none, it writes whatever differs.
-    pub fn take_settings_before(&mut self) -> Option<Vec<Setting>> {
-        self.before.take()
+    /// For a run that is there only because of a change. With none, it writes as usual.
+    pub fn settings_before(&mut self, trigger: Trigger) -> Option<Vec<Setting>> {
+        match trigger {
+            // A new profile has found a stream under way, and the run for the edit is still to come.
+            Trigger::InUse => self.before.clone(),
+            _ if trigger.covers_everything() => {
+                self.before.take().filter(|_| trigger.follows_change())
+            }
+            _ => None,
+        }
     }
+
+    /// With other vendor definitions, the same line may want another value.
+    pub fn forget_settings_before(&mut self) {
+        self.before = None;
+    }
+}
+
+/// Without the places, which any edit moves.
+fn essence(settings: &[Setting]) -> Vec<(Key, &Literal, Policy)> {
+    winners(settings).into_iter().map(|it| (it.key.usual(), &it.literal, it.policy)).collect()
 }

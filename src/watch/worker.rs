@@ -53,7 +53,7 @@ impl WorkerHandle {
         let thread = thread::Builder::new().spawn(move || {
             let mut worker = CameraWorker {
                 stamp: stamp::version(&camera),
-                wanted: Wanted::of(cache.wanted(&camera), &camera),
+                wanted: Wanted::of(&cache, &camera),
                 scheduler: Scheduler::new(is_polling),
                 has_access: true,
                 camera,
@@ -168,7 +168,7 @@ impl CameraWorker {
                 self.follow_system_run();
                 self.follow_changes();
                 if has_new_definitions {
-                    self.wanted.take_settings_before();
+                    self.wanted.forget_settings_before();
                     self.handle([Event::Due(Trigger::Edit)]);
                 }
             }
@@ -185,11 +185,10 @@ impl CameraWorker {
     }
 
     fn follow_changes(&mut self) {
-        let profiles = self.cache.wanted(&self.camera);
-        let is_edited = profiles != self.wanted.profiles;
-        let due = self.wanted.update(profiles, &self.camera);
+        let earlier = self.wanted.profiles.clone();
+        let due = self.wanted.update(&self.cache, &self.camera);
         self.handle(due.map(Event::Due));
-        if is_edited {
+        if earlier != self.wanted.profiles {
             self.watch_opens();
         }
     }
@@ -203,12 +202,11 @@ impl CameraWorker {
 
     fn start_run(&mut self, trigger: Trigger, overrides: Overrides) {
         self.hurry = Hurry::default();
-        let before = trigger.covers_everything().then(|| self.wanted.take_settings_before());
         let history = History {
             overrides,
             was_open_heard: Some(self.scheduler.was_open_heard()),
             hurry: self.hurry.clone(),
-            wanted_before: before.flatten().filter(|_| trigger.follows_change()),
+            wanted_before: self.wanted.settings_before(trigger),
             ..History::default()
         };
         let start = || start_run(&self.camera, &self.cache, trigger, history, self.inbox.sender());
@@ -219,8 +217,10 @@ impl CameraWorker {
     fn finish(&mut self, Finished { trigger, profiles, run }: Finished) {
         self.run.take().map(JoinHandle::join);
         // A change of the host's name brings other profiles with no edit.
-        if trigger.covers_everything() && profiles != self.wanted.profiles {
-            self.wanted = Wanted::of(profiles, &self.camera);
+        let is_news =
+            profiles != self.wanted.profiles && profiles == self.cache.wanted(&self.camera);
+        if trigger.covers_everything() && is_news {
+            self.wanted = Wanted::of(&self.cache, &self.camera);
             self.watch_opens();
         }
         let Some(run) = run else { return self.handle([Event::PutOff]) };

@@ -1,16 +1,31 @@
 //! The `preset` key and `[schedule]`.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::{Pair, Reader};
 use crate::control::{Literal, names};
 use crate::limits;
 use crate::profile::schedule::{Coordinates, Schedule, When};
 use crate::profile::{PresetLine, preset_name};
-use crate::text::{Fault, Place, shortened};
+use crate::text::{Fault, Place, Source, shortened};
 
 const LOCATION: &str =
     "write  location = [51.48, -0.12]  with the latitude first; south and west are negative";
+
+/// `source` with spaces in place of its `[schedule]`, so that all else keeps its place.
+pub(super) fn blanked_out(source: &Source) -> Option<Arc<Source>> {
+    let mut is_inside = false;
+    let lines = source.text.split('\n').map(|line| {
+        if let Some(header) = line.trim_start().strip_prefix('[') {
+            is_inside =
+                header.split(']').next().is_some_and(|it| names::normalize(it) == "schedule");
+        }
+        if is_inside { " ".repeat(line.len()) } else { line.to_owned() }
+    });
+    let text = lines.collect::<Vec<_>>().join("\n");
+    (text != source.text).then(|| Source::new(&source.path, text))
+}
 
 impl Reader<'_> {
     pub(super) fn preset_line(&mut self, pair: &Pair<'_>) -> Option<PresetLine> {

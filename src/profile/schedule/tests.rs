@@ -172,6 +172,7 @@ fn a_bad_schedule_names_its_line_and_costs_only_itself() {
         ("location = [91, 0]", "p.toml:5: [91, 0] is not a latitude"),
         ("location = 'London'", "p.toml:5: \"London\" is not a latitude"),
         ("'7am' = 'night'", "p.toml:5: 7am and 07:00 are two spellings"),
+        ("19:30 = 'night'", "p.toml:5: a time needs quotes"),
         ("'8:00' = 3", "p.toml:5: 8:00 takes the name of a preset"),
     ] {
         let text = format!("[controls]\ngain = 1\n[schedule]\n'07:00' = 'none'\n{entries}");

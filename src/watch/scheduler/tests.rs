@@ -234,7 +234,7 @@ fn a_stream_that_a_new_profile_finds_under_way_is_no_start() {
     world.runs_within(1000);
     world.handle(Event::Due(Trigger::Edit));
     world.handle(Event::Wants(Some(Reapply::OnStream)));
-    assert_eq!(world.runs_within(1000), [Trigger::InUse, Trigger::Edit]);
+    assert_eq!(world.runs_within(60_000), [Trigger::InUse, Trigger::Edit]);
 }
 
 #[test]
@@ -403,4 +403,17 @@ fn a_stream_start_hurries_the_run_that_is_under_way() {
     world.start_stream();
     world.runs_within(1);
     assert_eq!(world.steps.iter().filter(|step| **step == Step::Hurry).count(), 1);
+}
+
+#[test]
+fn a_scheduled_switch_waits_for_the_person_who_is_tuning() {
+    let (now, mut scheduler) = (Instant::now(), Scheduler::new(false));
+    let is_switch = |step| matches!(step, Step::Run(Trigger::Schedule, _));
+    scheduler.handle(Event::Due(Trigger::Schedule), now);
+    assert!(is_switch(scheduler.step(now)));
+    scheduler.handle(Event::Closed { could_write: false }, now);
+    scheduler.handle(Event::PutOff, now);
+    assert_eq!(scheduler.step(now + SLOW), Step::Wait(None));
+    scheduler.handle(Event::Closed { could_write: true }, now + SLOW);
+    assert!(is_switch(scheduler.step(now + SLOW * 2)));
 }

@@ -63,6 +63,23 @@ fn it_follows_a_choice_and_no_save_or_idle_edit_changes_the_picture() {
 }
 
 #[test]
+fn a_users_first_preset_is_saved_during_a_stream_and_the_picture_stays() {
+    let camera = fresh(forgetful());
+    write(&format!("{ETC}/10.toml"), &format!("{UVC}[controls]\ngain = 10\n"));
+    let alice = |line: &str| format!("{} v4l2-profile {line}", as_user("alice"));
+    let (_service, _stream) = (Background::service(&alice("watch"), "log"), camera.stream());
+    exits(0, &alice("set gain=200 contrast=3"));
+    camera.clear_log();
+    exits(0, &alice("save --changed --preset night"));
+    await_log("profile edit", 1);
+    // Past the first repeat that a stream start would bring.
+    (0..2).for_each(|_| give_it_time());
+    assert_eq!(camera.writes(), 0, "{}", read("log"));
+    exits(0, &alice("preset use none"));
+    assert_eq!((camera.value("gain"), camera.value("contrast")), (10, 128));
+}
+
+#[test]
 fn the_schedule_follows_the_clock_and_the_zone_and_sleeps_between_entries() {
     let (camera, clock) = (fresh(forgetful()), Clock::take());
     // As on a board with no clock.

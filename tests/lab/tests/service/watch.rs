@@ -145,7 +145,7 @@ fn a_users_service_keeps_a_preset_that_was_chosen_without_root() {
     let _service = Background::service(&format!("{} v4l2-profile watch", as_user("alice")), "log");
     exits(0, &format!("{} v4l2-profile apply --preset night", as_user("alice")))
         .omits("not running");
-    await_log("profile edit", 1);
+    await_log("choice of preset", 1);
     let _stream = camera.stream();
     await_log("stream start: wrote 1 control; preset night", 1);
     assert_eq!(camera.value("gain"), 200);
