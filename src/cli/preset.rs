@@ -24,7 +24,10 @@ pub fn run(args: &Preset, store: &Store) -> CommandResult {
             let (used, name) = (ops::use_preset(store, &camera, preset)?, preset_name(preset));
             let what = if name == NO_PRESET { "no preset" } else { &name };
             let lasts = used.file.as_ref().map(|file| {
-                line(format!("{} keeps {what} in force, also after a reboot", file.display()))
+                line(format!(
+                    "saved to {}: {what} is in force, also after a reboot",
+                    file.display()
+                ))
             });
             Output::of(runs::texts(&used.applied) + &lasts.unwrap_or_default(), &used)
         }

@@ -79,11 +79,8 @@ pub fn use_preset(store: &Store, camera: &Identity, name: &str) -> Result<Used> 
         _ => return Ok(used),
     };
     if run.selection.schedule().is_some() {
-        let end = profiles().preset_state(camera).next.map(|next| format!(", and {next}"));
-        run.notes.push(format!(
-            "a schedule decides, so this holds until its next entry or a reboot{}",
-            end.unwrap_or_default()
-        ));
+        run.notes
+            .push("a schedule decides, so this holds only until its next entry or a reboot".into());
         return Ok(used);
     }
     match store.set_preset_key(camera, &attached, &name) {

@@ -1,5 +1,8 @@
 //! `set`: values that are written once.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+
 use super::{get, run_on};
 use crate::control::Literal;
 use crate::device::{Device, Identity};
@@ -7,6 +10,7 @@ use crate::job::CameraReport;
 use crate::profile::{Key, Reapply, Setting};
 use crate::reconcile::{Item, Options, Outcome, Report, reconcile};
 use crate::store::{CameraProfiles, Store};
+use crate::text::listed;
 
 /// `NAME=VALUE`, `NAME+=VALUE` or `NAME-=VALUE`.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,31 +58,36 @@ impl Assignment {
     }
 }
 
-/// A note for each value of `report` that an installed profile will replace.
+/// A note for each installed file whose values the service will put in the place of those in `report`.
 pub(super) fn what_comes_back(store: &Store, camera: &Identity, report: &Report) -> Vec<String> {
     let installed = CameraProfiles::matching(&store.profiles(), camera).settings_in_force(camera);
-    report.items.iter().filter_map(|item| overwritten(item, &installed)).collect()
+    let mut by_file = BTreeMap::<_, Vec<_>>::new();
+    for (setting, value) in report.items.iter().filter_map(|item| replacement(item, &installed)) {
+        by_file.entry((setting.path(), setting.policy.reapply)).or_default().push((setting, value));
+    }
+    let note = |((path, reapply), lines): ((Option<&Path>, _), Vec<(&Setting, String)>)| {
+        let file = match &lines[..] {
+            [(only, _)] => only.place()?.to_string(),
+            _ => path?.display().to_string(),
+        };
+        let when = match reapply {
+            Reapply::OnPlug => return None,
+            Reapply::OnStream => "at the next stream start; `v4l2-profile save` keeps what you set",
+            Reapply::Always => {
+                "at once, since it says reapply = \"always\"; edit that file to keep what you set"
+            }
+        };
+        Some(format!("{file} sets {} {when}", listed(lines.iter().map(|(_, value)| value))))
+    };
+    by_file.into_iter().filter_map(note).collect()
 }
 
-/// A note if the rule or the service will put an installed value in the place of the one that was just set.
-fn overwritten(item: &Item, installed: &[Setting]) -> Option<String> {
+/// The installed setting that wants another value than `item` was given, and that in words.
+fn replacement<'a>(item: &Item, installed: &'a [Setting]) -> Option<(&'a Setting, String)> {
     let control = &item.control;
-    let is_about = |setting: &&Setting| setting.key.names(control) && !setting.is_video();
-    let setting = installed.iter().rfind(is_about)?;
+    let setting = installed.iter().rfind(|it| it.key.names(control) && !it.is_video())?;
     let (value, _) = control.interpret(&setting.literal).ok()?;
     let is_set = matches!(item.outcome, Outcome::Written | Outcome::Sent | Outcome::Unchanged);
-    let when = match setting.policy.reapply {
-        _ if !is_set || item.wanted.as_ref() == Some(&value) => return None,
-        Reapply::OnPlug => "at the next plug; `v4l2-profile save` keeps the new value",
-        Reapply::OnStream => "at the next stream start; `v4l2-profile save` keeps the new value",
-        Reapply::Always => {
-            "at once, since it says reapply = \"always\"; edit that file to keep the new value"
-        }
-    };
-    Some(format!(
-        "{} sets {} back to {} {when}",
-        setting.place()?,
-        control.name(),
-        control.show(&value)
-    ))
+    let words = format!("{} back to {}", control.name(), control.show(&value));
+    (is_set && item.wanted != Some(value)).then_some((setting, words))
 }

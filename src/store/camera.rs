@@ -125,9 +125,7 @@ impl fmt::Display for PresetState {
             None => f.write_str("no preset is in force")?,
         }
         match &self.in_force.reason {
-            Some(Reason::Choice) => {
-                f.write_str(", chosen by `apply --preset` until a reboot at the latest")?
-            }
+            Some(Reason::Choice) => f.write_str(", by a choice that a reboot ends")?,
             Some(Reason::Schedule(place)) => write!(f, ", by the schedule ({place})")?,
             Some(Reason::Key(place)) => write!(f, ", by the preset key ({place})")?,
             None => {}

@@ -48,7 +48,7 @@ fn a_week_with_a_preset() {
     assert_eq!(read(&format!("{desk}.bak")), before);
     Said(read(&desk)).omits("night");
     run(0, "check").omits("warning");
-    run(0, "reset").says("sets brightness back to 100");
+    run(0, "reset").says("brightness back to 100");
     camera.clear_log();
     run(0, "forget").says("desk.toml.bak");
     assert_eq!((camera.writes(), exists(&desk)), (0, false));
