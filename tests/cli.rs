@@ -151,6 +151,14 @@ fn files_of_format_1_open_whole() {
     );
     assert_eq!(wanted(0, &[&snapshot]).len(), 14);
 
+    let scheduled = format!("{FIXTURES}/format-1/preset-alias-and-schedule.toml");
+    for (status, at, gain) in [(0, "12:00", 0), (1, "22:30", 100), (1, "23:00", 200)] {
+        let at = format!("2026-06-21 {at}");
+        let report =
+            Desk::new().json(status, &["diff", &scheduled, "--against", C920, "--at", &at]);
+        assert_eq!(report["devices"][0]["controls"][0]["wanted"], gain);
+    }
+
     let later = format!("{FIXTURES}/format-1/insist-and-bounds.toml");
     let report = Desk::new().json(0, &["diff", "--against", &later, &later]);
     assert_eq!(report["devices"][0]["controls"].as_array().unwrap().len(), 2);

@@ -79,13 +79,12 @@ fn is_new(item: &Item, before: &[Setting], wanted: &CameraProfiles) -> bool {
             old.policy.reapply < item.setting.policy.reapply
                 || control.interpret(&old.literal).ok().map(|(value, _)| value) != item.wanted
         }
-        // `save --preset` adds the default for a preset's controls, and must not change the picture.
+        // `save --preset` adds "default" for a preset's controls, and must not change the picture.
         None => {
             let presets = wanted.selection.profiles.iter().flat_map(|it| it.presets.values());
             let is_everyday = item.setting.origin.as_ref().is_some_and(|it| !it.in_preset);
-            !(is_everyday
-                && item.wanted == control.default
-                && presets.flatten().any(|it| is_about(&it)))
+            let says_default = item.setting.literal.as_text() == Some("default");
+            !(is_everyday && says_default && presets.flatten().any(|it| is_about(&it)))
         }
     };
     has_changed && (item.differs() || !control.is_readable())

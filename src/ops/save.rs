@@ -48,7 +48,8 @@ pub fn save(store: &Store, camera: &Identity, what: &SaveWhat) -> Result<Saved> 
     // A service that starts waits for the camera's lock.
     drop(device);
 
-    let wanted = CameraProfiles::matching(&store.profiles(), camera);
+    let files = store.profiles();
+    let wanted = CameraProfiles::matching(&files, camera);
     let (settings, _) = wanted.settings(camera, values.preset.as_deref());
     let overridden = overridden_files(&values, &settings);
     let mut notes = crate::snapshot::left_out(&snapshot, &values.controls);
@@ -69,7 +70,7 @@ pub fn save(store: &Store, camera: &Identity, what: &SaveWhat) -> Result<Saved> 
         ],
     };
     warnings.extend(users_files_that_win(store, camera, &values));
-    warnings.extend(inspect::unread(&snapshot));
+    warnings.extend(inspect::unread(&snapshot).into_iter().chain(files.faults().0));
     // A service that starts would write the values in force over those of the preset.
     notes.extend(what.preset.is_none().then(|| start_service(store)).flatten());
     warnings.extend(unapplied(store));
