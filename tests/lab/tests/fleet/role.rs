@@ -10,10 +10,16 @@ use crate::playbook::{Recap, play};
 
 const SAVED: &str = "hd-pro-webcam-c920-a1b2c3d4.toml";
 
+/// The schedule has one entry, so its preset is in force at any time.
+fn named_and_scheduled() -> String {
+    let tables = "contrast = 1\n[presets.night]\ncontrast = 99\n[schedule]\n'19:30' = 'night'";
+    format!("alias = 'door'\n{}", profile(tables))
+}
+
 fn usual_variables() -> Value {
     json!({ "v4l2_profile_profiles": [
         { "src": format!("{HERE}/10-gain.toml") },
-        { "name": "20-contrast.toml", "content": format!("alias = 'door'\n{}", profile("contrast = 99")) },
+        { "name": "20-contrast.toml", "content": named_and_scheduled() },
     ] })
 }
 

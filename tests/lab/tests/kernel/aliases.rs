@@ -81,7 +81,7 @@ fn an_edit_swaps_the_links_and_doctor_tells_of_stale_ones() {
     clean_slate();
     let _rule = Rule::install();
     let name_ports = |first, second| {
-        install("a", first, "path = '*:1:1.0'");
+        install("a", first, "path = '*:1:1.0'\n[controls]\ngain = 1");
         install("b", second, "path = '*:2:1.0'");
     };
     name_ports("left", "right");
