@@ -4,6 +4,7 @@ use std::fs;
 use std::process::Command;
 
 const MANUAL: &str = include_str!("../docs/vendor.md");
+const DEFINING: &str = include_str!("../docs/vendor-definitions.md");
 
 /// Runs the program beside `files`, requires the status, and gives all that it printed.
 #[track_caller]
@@ -27,7 +28,7 @@ fn assert_has(said: &str, parts: &[&str]) {
 }
 
 fn example() -> &'static str {
-    MANUAL.split_once("```toml\n").unwrap().1.split_once("```").unwrap().0
+    DEFINING.split_once("```toml\n").unwrap().1.split_once("```").unwrap().0
 }
 
 #[test]
