@@ -15,7 +15,7 @@ pub fn run(args: &Alias, store: &Store) -> CommandResult {
     };
     let Named { file, link, .. } = &named;
     let mut lines = vec![match (&args.name, file) {
-        (Some(name), Some(file)) => format!("named {camera} {name} in {}", file.display()),
+        (Some(name), Some(file)) => format!("{camera} has the alias {name}, in {}", file.display()),
         (None, Some(file)) => format!("removed the alias of {camera} from {}", file.display()),
         (_, None) => format!("{camera} has no alias in a profile that you saved"),
     }];
