@@ -15,8 +15,8 @@ use crate::job::unattended::{self, History};
 use crate::job::{self, CameraReport, Trigger, stamp};
 use crate::reconcile::Status;
 use crate::store::{CameraProfiles, ProfileFiles, Store};
-use crate::system::interrupt;
 use crate::system::log::{self, Severity};
+use crate::system::{interrupt, udevd};
 use crate::text::{Fault, cause};
 
 /// udev is promised ten seconds, of which starting and ending take some on a slow machine.
@@ -38,6 +38,7 @@ pub fn run(cause: Cause, node: Option<&Path>, is_supervised: bool) -> CommandRes
 
 /// Prints nothing for a node with no link. The work has a thread, in case a mount is dead.
 pub fn link(node: PathBuf) -> Output {
+    udevd::use_present_host_name();
     let (sender, receiver) = mpsc::channel();
     let late = Fault::new(format!("{}: gave up looking for an alias", node.display()));
     std::thread::spawn(move || sender.send(alias::rule::link_for(&Store::of_process(&[]), &node)));
@@ -52,7 +53,7 @@ pub fn link(node: PathBuf) -> Output {
 /// A process that waits for a USB transfer or a dead mount cannot even be killed in time, so the
 /// work is done by a child, which we can leave behind.
 fn supervise(node: &Path) -> Result<Status, Fault> {
-    crate::system::udevd::use_present_host_name();
+    udevd::use_present_host_name();
     let mut command = Command::new("/proc/self/exe");
     command.args(["trigger", "plug", "--supervised"]).arg(node);
     // udev waits for its pipes to close.

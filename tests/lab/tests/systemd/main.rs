@@ -192,8 +192,12 @@ fn e_a_user_can_set_up_a_service_of_their_own() {
 fn f_the_rule_knows_a_host_name_that_was_set_after_boot() {
     sh("systemctl stop v4l2-profile && hostname lobby-2");
     assert_eq!(sh("nsenter --uts -t $(pgrep -o systemd-udevd) hostname"), "lab\n");
-    write(&format!("{ETC}/boot.toml"), "[match]\nhost = 'lobby-*'\n[controls]\ngain = 61");
-    assert_eq!(forgetful().plug(0).value("gain"), 61);
+    write(
+        &format!("{ETC}/boot.toml"),
+        "alias = 'door'\n[match]\nhost = 'lobby-*'\n[controls]\ngain = 61",
+    );
+    let camera = forgetful().plug(0);
+    assert_eq!((camera.value("gain"), exists("/dev/v4l/by-alias/door")), (61, true));
 }
 
 /// Also with only the system calls and devices that systemd 237 would make of the units.
