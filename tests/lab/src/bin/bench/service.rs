@@ -152,6 +152,14 @@ pub fn wake_ups() {
     let held = beside(&service, "until=end", BACKED_OFF + 2);
     let figures = format!("{idle:.1} idle, {held:.1} while a program holds the node");
     report("wake-ups a second with --poll", &figures, "2", idle.max(held) <= 2.0);
+    drop(service);
+
+    let later = sh("date -d '+6 hours' +%H:%M");
+    let schedule = format!("[presets.night]\ngain = 9\n[schedule]\n'{}' = 'night'\n", later.trim());
+    write("p.toml", &format!("{}\n{schedule}", read("p.toml")));
+    let idle = Service::start(&[]).wake_ups_per_second(1);
+    assert!(read("log").contains("preset night"), "{}", read("log"));
+    report("wake-ups a second with a schedule", &format!("{idle:.1} idle"), "none", idle == 0.0);
 }
 
 pub fn memory() {
