@@ -131,7 +131,7 @@ check-arm: tools
 	scripts/cross-cargo armhf check --locked
 
 test-arm: dist lab-program
-	@scripts/install-deps arm
+	@scripts/install-deps arm cross
 	$(CARGO) test --locked --lib abi_tests::arm -- --ignored
 	scripts/test-arm $(TARGET)
 

@@ -4,8 +4,18 @@ use crate::*;
 
 #[test]
 fn setup_installs_it_and_removes_it() {
+    install_and_remove(&architecture());
+}
+
+#[test]
+#[cfg(target_arch = "arm")]
+fn the_one_for_armv6_works_too() {
+    install_and_remove("armv6");
+}
+
+fn install_and_remove(architecture: &str) {
     let camera = camera_with_profile();
-    let archive = built(&format!("dist/*_{}.tar.xz", architecture()));
+    let archive = built(&format!("dist/*_{architecture}.tar.xz"));
     sh(&format!(
         "folder=$(mktemp -d) && cd $folder && tar -xf {archive} && */v4l2-profile setup &&
         rm -r $folder"

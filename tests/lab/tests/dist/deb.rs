@@ -49,6 +49,12 @@ fn an_upgrade_keeps_the_profiles_and_restarts_the_service() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn it_serves_a_user_who_is_logged_in() {
+    assert_serves_a_session(&format!("dpkg --install {}", package()), "dpkg --purge v4l2-profile");
+}
+
+#[test]
 #[cfg(target_arch = "arm")]
 fn an_armv6_board_is_refused() {
     write("/tmp/armv6/uname", "#!/bin/sh\necho armv6l\n");

@@ -69,3 +69,25 @@ fn assert_gone(files: &str) {
     assert_eq!(sh("find /etc/systemd /etc/udev /var/lib/systemd -name '*v4l2-profile*'"), "");
     assert!(exists(&format!("{ETC}/site.toml")));
 }
+
+/// Requires that a user who is logged in gets a service from `install`, a new one from a second
+/// `install`, and none from `remove`. The ARM guests have no logins.
+#[cfg(target_arch = "x86_64")]
+fn assert_serves_a_session(install: &str, remove: &str) {
+    let show = |property: &str| {
+        sh(&format!(
+            "{} systemctl --user show --value -p {property} v4l2-profile",
+            as_user("alice")
+        ))
+    };
+    sh("systemctl start user@1500.service");
+    let processes = [(); 2].map(|()| {
+        sh(install);
+        assert_eq!([show("ActiveState"), show("NeedDaemonReload")], ["active\n", "no\n"]);
+        show("MainPID")
+    });
+    assert_ne!(processes[0], processes[1]);
+    sh(remove);
+    assert_eq!([show("MainPID"), show("LoadState")], ["0\n", "not-found\n"]);
+    sh("systemctl stop user@1500.service");
+}

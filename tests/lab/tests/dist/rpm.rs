@@ -3,8 +3,10 @@
 use crate::*;
 
 /// Debian's rpm would keep its database in the home folder.
+const RPM: &str = "rpm --dbpath /var/lib/rpm";
+
 fn rpm(arguments: &str) -> String {
-    sh(&format!("rpm --dbpath /var/lib/rpm {arguments}"))
+    sh(&format!("{RPM} {arguments}"))
 }
 
 #[test]
@@ -24,4 +26,10 @@ fn it_installs_reinstalls_and_erases() {
     let files = rpm("--query --list v4l2-profile");
     rpm("--erase v4l2-profile");
     assert_gone(&files);
+}
+
+#[test]
+fn it_serves_a_user_who_is_logged_in() {
+    let install = format!("{RPM} --upgrade --force --nodeps {}", built("dist/*.x86_64.rpm"));
+    assert_serves_a_session(&install, &format!("{RPM} --erase v4l2-profile"));
 }
