@@ -90,21 +90,23 @@ lab: tools
 	$(CARGO) build --locked -p lab
 	$(LAB) prepare
 
-# The shortest wait: one debug build without `tune`, and the kernel for which the lab builds nothing.
+# The shortest wait: one debug build without `tune` and `web`, and the kernel for which the lab builds nothing.
 demo: tools
 	@scripts/install-deps guest
 	$(CARGO) build --locked --workspace --no-default-features --bin lab --bin v4l2-profile
 	$(LAB) run --kernel 6.1 --share $(TARGET) -- scripts/demo $(TARGET)/debug/v4l2-profile
 
 bench: lab all
-	@scripts/install-deps bench shells
+	@scripts/install-deps bench shells stream
 	LAB_PROGRAM=$(PROGRAM) $(TARGET)/debug/bench host
 	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 -- $(TARGET)/debug/bench costs
 	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 --kernel newest --steady -- \
 	    sh -c '$(TARGET)/debug/bench latency && $(TARGET)/debug/bench plug'
+	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) --timeout 1800 --steady -- $(TARGET)/debug/bench web
 
 screenshot: lab all
-	@scripts/install-deps shells
+	@scripts/install-deps shells browser
+	LAB_PROGRAM=$(PROGRAM) LAB_TARGET=$(TARGET) node tests/browser/screenshot.js
 	LAB_PROGRAM=$(PROGRAM) $(LAB) run --share $(TARGET) -- $(TARGET)/debug/screenshot >$(TARGET)/tune.svg
 	mv $(TARGET)/tune.svg docs/
 
@@ -118,7 +120,7 @@ test-deb: deb
 	lintian --fail-on error $(TARGET)/debian/*.deb
 
 test-guests: lab all deb
-	@scripts/install-deps shells fleet
+	@scripts/install-deps shells fleet stream browser
 	$(CARGO) build --locked --examples
 	scripts/test-guests $(TARGET)
 
@@ -153,10 +155,13 @@ test-reproducible: dist
 	scripts/check-reproducible $(TARGET)/dist
 
 lint: tools
-	@scripts/install-deps lint
+	@scripts/install-deps lint node
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --workspace --all-targets --all-features -- -D warnings
 	$(CARGO) clippy --locked --no-default-features -- -D warnings
+	$(CARGO) clippy --locked --no-default-features --features web -- -D warnings
+	tests/browser/node_modules/.bin/biome ci --error-on-warnings
+	tests/browser/node_modules/.bin/tsc --project tests/browser
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run fuzz/run scripts/* tests/lab/scripts/*
 	shellcheck --shell=bash packaging/completions/live.bash
 	shellcheck packaging/*.sh packaging/debian/p* packaging/arch/* packaging/ansible/roles/*/files/*.sh tests/lab/tests/fleet/*.sh

@@ -39,6 +39,8 @@ mod text;
 mod tune;
 mod v4l2;
 mod watch;
+#[cfg(feature = "web")]
+mod web;
 
 pub use api::{Error, Profile, Staged, StagedValue};
 

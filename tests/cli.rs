@@ -317,7 +317,7 @@ fn setup_stages_the_program_the_rule_the_units_and_a_page_for_each_command() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = commands.filter(|command| *command != "help").collect();
-    assert_eq!(commands.len(), 18);
+    assert_eq!(commands.len(), 20);
     for command in commands {
         assert!(
             staged(&format!("usr/local/share/man/man1/v4l2-profile-{command}.1"))

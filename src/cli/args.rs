@@ -52,6 +52,16 @@ Examples:
   ssh -t printer sudo v4l2-profile tune -d C920
   v4l2-profile tune --picture 'http://localhost:8080/?action=snapshot'")]
     Tune(Tune),
+    /// Serve a page on which a browser tunes every camera
+    #[cfg(feature = "web")]
+    #[command(after_help = "\
+The first line of output is the address to open. It serves until it is stopped.
+
+Examples:
+  sudo v4l2-profile web
+  v4l2-profile web --picture 'http://localhost:8080/?action=snapshot'
+  v4l2-profile web --picture left=localhost:8080/stream --picture right=localhost:8081/stream")]
+    Web(Web),
     /// List the devices, what identifies each, and the profiles that match it
     #[command(after_help = "Examples:\n  v4l2-profile list\n  v4l2-profile list --json")]
     List,
@@ -194,6 +204,20 @@ pub struct Tune {
     /// How to draw the picture; auto uses graphics only where they are known to work
     #[arg(long, value_name = "KIND", default_value = "auto")]
     pub graphics: crate::tune::Graphics,
+}
+
+#[cfg(feature = "web")]
+#[derive(Debug, Args)]
+pub struct Web {
+    /// Where to listen. There is no TLS, so prefer loopback and `ssh -L`
+    #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8471")]
+    pub listen: std::net::SocketAddr,
+    /// Take a camera's picture from the program that streams it; may be repeated
+    #[arg(long, value_name = "[DEV=]URL", value_hint = ValueHint::Url)]
+    pub picture: Vec<crate::web::Streamer>,
+    /// Use the token in FILE in place of a random one, so that the address lasts
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub token_file: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

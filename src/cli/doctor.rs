@@ -3,19 +3,19 @@
 use annotate_snippets::Level;
 use serde_json::json;
 
+use super::CommandResult;
 use super::args::Doctor;
 use super::output::{ACCENT, DIM, GOOD, Output, PLAIN, styled};
-use super::{CommandResult, json};
 use crate::doctor::{self, Machine, Remark, Verdict};
 use crate::reconcile::Status;
+use crate::reply::Reply;
 use crate::store::Store;
 use crate::text::count;
 
 pub fn run(args: &Doctor, store: &Store) -> CommandResult {
     let machine = Machine::inspect(store, args.device.named(store)?)?;
     let remarks = machine.remarks();
-    let (findings, others): (Vec<_>, Vec<_>) =
-        remarks.iter().partition(|remark| remark.verdict == Verdict::Finding);
+    let findings = remarks.iter().filter(|remark| remark.verdict == Verdict::Finding).count();
 
     let mut output = Output::default();
     if args.report {
@@ -24,20 +24,14 @@ pub fn run(args: &Doctor, store: &Store) -> CommandResult {
         output.text(report);
     } else {
         remarks.iter().for_each(|remark| output.line(text(remark)));
-        output.line(match findings.len() {
+        output.line(match findings {
             0 => styled(GOOD, "No problem found."),
             number => format!("\n{} found.", count(number, "problem")),
         });
-        output.devices.extend(machine.devices().map(json::device));
-        output.json.insert("findings".into(), findings.iter().copied().map(described).collect());
-        output.json.insert("notes".into(), others.into_iter().map(described).collect());
+        output.reply(Reply::of_doctor(&machine, &remarks));
     }
-    output.status = if findings.is_empty() { Status::AsWanted } else { Status::Differs };
+    output.status = if findings == 0 { Status::AsWanted } else { Status::Differs };
     Ok(output)
-}
-
-fn described(remark: &Remark) -> serde_json::Value {
-    json::with(json!({ "kind": remark.kind }), json::fault(&remark.fault))
 }
 
 fn text(Remark { verdict, fault, .. }: &Remark) -> String {

@@ -22,6 +22,8 @@ mod table;
 mod trigger;
 #[cfg(feature = "tune")]
 mod tune;
+#[cfg(feature = "web")]
+mod web;
 
 use std::process::ExitCode;
 
@@ -32,7 +34,7 @@ use self::output::Output;
 use crate::device::Identity;
 use crate::ops;
 use crate::reconcile::{OnError, Options, Writes};
-use crate::reply::{Reply, json};
+use crate::reply::Reply;
 use crate::store::Store;
 use crate::system::interrupt;
 use crate::text::Fault;
@@ -61,6 +63,8 @@ fn run(command: &Command, store: &Store) -> CommandResult {
     match command {
         #[cfg(feature = "tune")]
         Command::Tune(args) => tune::run(args, store),
+        #[cfg(feature = "web")]
+        Command::Web(args) => web::run(args, store),
         Command::List => list::run(store),
         Command::Show(args) => show::run(args, store),
         Command::Get(args) => get::run(args, store),

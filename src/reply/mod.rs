@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use self::json::with;
 use crate::device::Reading;
+use crate::doctor::{Machine, Remark, Verdict};
 use crate::job;
 use crate::ops::{
     self, Applied, Checked, Inspection, Listed, ListedDevice, Named, Presets, Recorded, Removed,
@@ -32,6 +33,18 @@ impl Reply {
 
     fn of_device(device: Value, warnings: &[Fault]) -> Self {
         Self { devices: vec![device], warnings: warnings.to_vec(), ..Self::default() }
+    }
+
+    /// Its status is left to the caller, since a finding is no refusal.
+    pub fn of_doctor(machine: &Machine, remarks: &[Remark]) -> Self {
+        let described = |are_findings: bool| -> Vec<_> {
+            let chosen =
+                remarks.iter().filter(|it| (it.verdict == Verdict::Finding) == are_findings);
+            chosen.map(|it| with(json!({ "kind": it.kind }), json::fault(&it.fault))).collect()
+        };
+        Self { devices: machine.devices().map(json::device).collect(), ..Self::default() }
+            .field("findings", described(true))
+            .field("notes", described(false))
     }
 
     /// For an operation that may write, whose JSON has `changed` even when it is refused.

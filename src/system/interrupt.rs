@@ -26,6 +26,16 @@ pub fn listener() -> nix::Result<SignalFd> {
     SignalFd::with_flags(&signals(), SfdFlags::SFD_CLOEXEC | SfdFlags::SFD_NONBLOCK)
 }
 
+/// Returns when a held signal has arrived, and leaves it pending.
+#[cfg(feature = "web")]
+pub fn wait() -> nix::Result<()> {
+    let listener = listener()?;
+    while poll(&mut [PollFd::new(listener.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE).is_err()
+    {
+    }
+    Ok(())
+}
+
 pub fn is_pending() -> bool {
     listener().is_ok_and(|listener| {
         poll(&mut [PollFd::new(listener.as_fd(), PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1)

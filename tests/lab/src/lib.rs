@@ -7,6 +7,7 @@ mod guest;
 pub mod machine;
 mod model;
 mod terminal;
+pub mod web;
 mod webcam;
 
 pub use guest::{Module, kernel_is_at_least, require_guest, sh, wait_until};

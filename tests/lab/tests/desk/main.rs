@@ -1,7 +1,6 @@
 //! The commands that a person uses by eye: `tune` in a real terminal, and `doctor`.
 
 mod doctor;
-mod streamer;
 #[path = "../support/mod.rs"]
 mod support;
 mod tune;

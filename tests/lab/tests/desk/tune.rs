@@ -2,7 +2,6 @@
 
 use lab::Terminal;
 
-use crate::streamer::Streamer;
 use crate::support::*;
 
 fn tune(prefix: &str) -> Terminal {
@@ -226,20 +225,34 @@ fn a_write_only_vendor_control_is_saved_and_an_action_fires_once() {
 }
 
 #[test]
-fn a_streamers_picture_is_shown_and_returns_after_a_failure() {
+fn under_a_preset_a_plain_save_keeps_the_everyday_values_and_undo_leaves_no_choice() {
     let camera = fresh(c920());
-    let streamer = Streamer::start();
-    let terminal =
-        Terminal::run(&format!("v4l2-profile tune --picture {}", streamer.address), 160, 30);
-    terminal.await_text("40x24 MJPG");
-    streamer.set_failing(true);
-    terminal.await_text("503");
-    terminal.select("contrast");
+    let presets = "[presets.night]\ngain = 200\n";
+    write(&format!("{ETC}/own.toml"), &format!("{UVC}[controls]\ngain = 0\n{presets}"));
+    let choose_night = || {
+        let terminal = tune("");
+        terminal.press("p");
+        terminal.await_text("night");
+        terminal.press("Enter");
+        await_value(&camera, "gain", 200);
+        terminal
+    };
+    let terminal = choose_night();
+    terminal.press("Escape");
+    assert_ends_cleanly(&terminal, 0);
+    assert_eq!(camera.value("gain"), 0);
+    assert_eq!(sh("find /run/v4l2-profile/presets -type f 2>/dev/null || :"), "");
+
+    let terminal = choose_night();
+    terminal.select("gain");
     terminal.press("End");
-    await_value(&camera, "contrast", 255);
-    streamer.set_failing(false);
-    terminal.await_text("40x24 MJPG");
+    terminal.await_text("1 change not saved");
+    terminal.press("s");
+    terminal.await_text("as saved");
     terminal.press("q");
     assert_ends_cleanly(&terminal, 0);
-    assert!(!camera.log().contains(&"STREAM".into()));
+    for (preset, gain) in [("none", 0), ("night", 255)] {
+        run(0, &format!("apply --preset {preset}"));
+        assert_eq!(camera.value("gain"), gain, "{preset}");
+    }
 }

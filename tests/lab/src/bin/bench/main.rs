@@ -1,11 +1,12 @@
 //! `make bench`: prints each figure beside its target. The argument names a part: `host` needs no
-//! guest, `latency` and `plug` are for a guest with a steady clock, and `costs` for any guest.
+//! guest, `costs` is for any guest, and `latency`, `plug` and `web` are for one with a steady clock.
 
 mod cameras;
 mod plug;
 mod profiles;
 mod service;
 mod tune;
+mod web;
 
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -24,6 +25,7 @@ fn main() {
             service::wrong_frames();
             service::wake_ups();
             tune::key();
+            web::latency();
         }
         "plug" => plug::measure(),
         "costs" => {
@@ -31,7 +33,8 @@ fn main() {
             service::memory();
             tune::memory();
         }
-        _ => panic!("the parts are host, latency, plug and costs"),
+        "web" => web::costs(),
+        _ => panic!("the parts are host, latency, plug, costs and web"),
     }
 }
 
