@@ -33,6 +33,7 @@ use crate::profile::{Key, NO_PRESET};
 use crate::reconcile::{OnError, Options, Writes};
 use crate::reply::Reply;
 use crate::session::Task;
+use crate::store::Tie;
 use crate::system::host_name;
 use crate::text::{Fault, Faults, quoted, shortened};
 
@@ -50,6 +51,7 @@ pub fn all(app: &Arc<App>) -> Router {
         .route("/save", writing(save))
         .route("/preset/use", writing(use_preset))
         .route("/preset/delete", writing(delete_preset))
+        .route("/alias", writing(alias))
         .route("/picture", get(picture))
         .route("/frames", socket(Interest::Frames))
         .route("/session", socket(Interest::Everything));
@@ -203,6 +205,22 @@ fn delete_preset(app: &App, camera: &Identity, Preset { preset }: Preset) -> ops
     let removed = ops::delete_preset(&app.store, camera, &name)?;
     app.sessions.tell(camera, Task::Reread);
     Ok((&removed).into())
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Alias {
+    /// An empty body must not remove it, so the key is required.
+    #[serde(deserialize_with = "Option::deserialize")]
+    alias: Option<String>,
+}
+
+fn alias(app: &App, camera: &Identity, Alias { alias }: Alias) -> ops::Result<Reply> {
+    let named = match alias {
+        Some(name) => ops::alias(&app.store, camera, &name, Tie::Camera)?,
+        None => ops::remove_alias(&app.store, camera)?,
+    };
+    Ok((&named).into())
 }
 
 async fn picture(camera: Named) -> Result<Response, Answer> {

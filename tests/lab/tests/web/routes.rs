@@ -15,8 +15,14 @@ fn command_json(status: i32, arguments: &str) -> Value {
 #[test]
 fn each_route_answers_as_its_command_does() {
     let camera = fresh(c920());
-    write(&format!("{ETC}/name.toml"), &format!("alias = 'left'\n{UVC}"));
     let (_server, client) = web("", "");
+    let name = |status, body| client.json(status, "POST", "/video0/alias", body);
+    name(200, r#"{"alias": "right"}"#);
+    assert_eq!(name(200, r#"{"alias": null}"#)["alias"], Value::Null);
+    name(200, r#"{"alias": "left"}"#);
+    for refused in ["", "{}", r#"{"alias": "../left"}"#] {
+        assert_eq!(name(400, refused)["changed"], false);
+    }
     Said(read("web.log")).says("http://127.0.0.1:8471/?token=");
     assert_eq!(client.json(200, "GET", "", ""), command_json(0, "list"));
     assert_eq!(client.json(200, "GET", "/left", ""), command_json(0, "show"));
