@@ -21,7 +21,7 @@ FIRST_RELEASE := 9a92e81
 export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/v4l2-profile-lab/bin:$(PATH)
 
 .PHONY: all tools install install-built uninstall package-tree deb dist lab-program lab demo bench screenshot lint clean
-.PHONY: test test-host test-deb test-guests test-clients test-arm test-dist test-reproducible check-arm
+.PHONY: test test-host test-deb test-guests test-clients test-arm test-dist test-glibc test-reproducible check-arm
 
 all: $(GENERATED)
 
@@ -150,6 +150,9 @@ test-dist: dist lab-program
 	LAB_TARGET=$(TARGET) CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER="$(LAB) run --share $(TARGET) \
 	    --systemd --before-boot $(CURDIR)/tests/lab/tests/fleet/small-dpkg.sh --" \
 	    $(CARGO) test --locked -p lab --features guest --test dist -- --test-threads=1
+
+test-glibc: dist lab-program
+	scripts/test-glibc $(TARGET)
 
 test-reproducible: dist
 	scripts/check-reproducible $(TARGET)/dist
