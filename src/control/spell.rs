@@ -20,7 +20,6 @@ impl Control {
     }
 
     /// `value` as a setting would give it.
-    #[cfg(feature = "session")]
     pub fn literal(&self, value: &Value) -> Literal {
         Literal::from_argument(&self.spell(value))
     }

@@ -19,9 +19,9 @@ pub use check::{Checked, check};
 pub use get::{Values, get};
 pub use inspect::{Inspection, Recorded, Shown, inspect, show, snapshot};
 pub use list::{Listed, ListedDevice, list};
-pub use preset::{
-    Presets, Removed, Used, delete_preset, forget, presets, restore_choice, use_preset,
-};
+#[cfg(feature = "session")]
+pub use preset::restore_choice;
+pub use preset::{Presets, Removed, Used, delete_preset, forget, presets, use_preset};
 pub use reset::reset;
 pub use restore::restore;
 pub use review::diff_against;

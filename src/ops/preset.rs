@@ -6,7 +6,7 @@ use super::apply::{converge, has_taken_effect};
 use super::save::{start_service, unapplied};
 use super::{Applied, Result, Scope};
 use crate::device::{Identity, discover};
-use crate::profile::{Choice, NO_PRESET, Reason, Selection, preset_name};
+use crate::profile::{NO_PRESET, Reason, Selection, preset_name};
 use crate::reconcile::{OnError, Options, Writes};
 use crate::store::{CameraProfiles, PresetState, Store, Written};
 use crate::text::{Fault, quoted};
@@ -112,10 +112,11 @@ pub fn use_preset(store: &Store, camera: &Identity, name: &str) -> Result<Used> 
 }
 
 /// Makes this user's choice what it was, and writes nothing to the camera.
+#[cfg(feature = "session")]
 pub fn restore_choice(
     store: &Store,
     camera: &Identity,
-    earlier: Option<&Choice>,
+    earlier: Option<&crate::profile::Choice>,
 ) -> std::result::Result<(), Fault> {
     store.restore_choice(camera, &discover::attached()?, earlier)
 }

@@ -19,7 +19,9 @@ use std::thread::{self, JoinHandle};
 
 pub use camera::read_controls;
 pub use task::{Exit, Task};
-pub use view::{Pending, Standing, View};
+#[cfg(feature = "tune")]
+pub use view::Standing;
+pub use view::{Pending, View};
 
 use self::camera::Camera;
 use self::picture::{Frame, NoPicture, Picture, Source, Wish};
