@@ -31,7 +31,8 @@ if [ -s to-write ] || [ -s to-remove ]; then
     record manifest
 
     # udev gives a camera the link of its alias only at an event.
-    udevadm trigger --action=change --subsystem-match=video4linux && udevadm settle --timeout=30 || :
+    udevadm trigger --action=change --subsystem-match=video4linux || :
+    udevadm settle --timeout=30 || :
 fi
 
 applied=$(/usr/bin/v4l2-profile apply --keep-going --json)
