@@ -342,7 +342,7 @@ pub struct Scope {
 pub struct Diff {
     #[command(flatten)]
     pub scope: Scope,
-    /// Compare with a snapshot, in place of a device
+    /// Compare with a snapshot or a v4l2-ctl listing, in place of a device
     #[arg(long, value_name = "SNAPSHOT", conflicts_with = "device")]
     pub against: Option<PathBuf>,
     /// The host that the snapshot is from, for `host` in [match]; this one unless given
@@ -377,7 +377,7 @@ pub struct Reset {
 
 #[derive(Debug, Args)]
 pub struct Check {
-    /// Also check names, ranges, menus and modes against a snapshot
+    /// Also check names, ranges, menus and modes against a snapshot or a v4l2-ctl listing
     #[arg(long, value_name = "SNAPSHOT")]
     pub against: Option<PathBuf>,
     /// Profiles or vendor definitions to check in place of the installed ones

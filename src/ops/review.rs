@@ -5,13 +5,14 @@ use std::path::Path;
 use super::apply::requested_preset;
 use super::{Applied, Result, Scope, Unmatched};
 use crate::device::Snapshot;
+use crate::import::import;
 use crate::job::CameraReport;
 use crate::profile::{Key, MatchKey, Profile, Selection, Setting};
 use crate::reconcile::{OnError, Options, reconcile};
 use crate::snapshot;
 use crate::store::{CameraProfiles, Store};
 use crate::system::clock;
-use crate::text::{Fault, Faults, listed};
+use crate::text::{Fault, Faults, Source, listed};
 
 /// What an `apply` would write to the device of `snapshot`, on the machine called `host`.
 pub fn diff_against(
@@ -52,6 +53,16 @@ pub fn diff_against(
     Ok(review.run(wanted.selection, preset).into())
 }
 
+/// A snapshot, or a file that `import` makes one of.
+fn read_snapshot(path: &Path) -> std::result::Result<Snapshot, Faults> {
+    let source = Source::read(path)?;
+    let imported = || {
+        let [text] = import(&source).ok()?.texts().collect::<Vec<_>>().try_into().ok()?;
+        Profile::parse(&Source::new(path, text)).ok().filter(|profile| profile.is_snapshot)
+    };
+    snapshot::parse(&Profile::parse(&source).or_else(|faults| imported().ok_or(faults))?)
+}
+
 pub struct Review {
     pub snapshot: Snapshot,
     host: String,
@@ -60,7 +71,7 @@ pub struct Review {
 impl Review {
     pub fn of(snapshot: &Path, host: Option<&str>) -> Result<Self> {
         Ok(Self {
-            snapshot: snapshot::read(snapshot)?,
+            snapshot: read_snapshot(snapshot)?,
             host: host.map_or_else(crate::system::host_name, Into::into),
         })
     }

@@ -1,7 +1,6 @@
 //! `[captured]`: the description and value of every control, to and from TOML.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -109,10 +108,6 @@ fn entry(Reading { control, value }: &Reading) -> String {
     format!("{{ {} }}", fields.join(", "))
 }
 
-pub fn read(path: &Path) -> Result<Snapshot, Faults> {
-    parse(&Profile::read(path)?)
-}
-
 /// The device as `snapshot` recorded it.
 pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
     let source: &Arc<Source> = &snapshot.source;
@@ -122,7 +117,7 @@ pub fn parse(snapshot: &Profile) -> Result<Snapshot, Faults> {
             source.path.display()
         ));
         return Err(fault
-            .help("make one with `v4l2-profile snapshot`, or import a `v4l2-ctl -L` listing")
+            .help("make one with `v4l2-profile snapshot`, or give the output of `v4l2-ctl --all`")
             .into());
     }
     let document = DeTable::parse(&source.text)

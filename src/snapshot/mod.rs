@@ -6,7 +6,7 @@ mod save;
 
 use std::collections::BTreeMap;
 
-pub use captured::{parse, read};
+pub use captured::parse;
 pub use left_out::left_out;
 pub use save::{Saving, Tables};
 

@@ -197,12 +197,15 @@ fn a_damaged_snapshot_in_a_report_is_refused_with_its_line() {
     }
 }
 
-/// The status of `check` for a profile against the snapshot that `listing` gives.
+/// The status of `check` for a profile against `listing`, and against the snapshot that it gives.
 fn check_against(listing: &str, profile: &str) -> Option<i32> {
     let folder = folder_with("listing", listing);
     fs::write(folder.path().join("p.toml"), profile).unwrap();
     assert!(run(&folder, &["import", "listing", "-o", "camera.toml"]).status.success());
-    run(&folder, &["check", "p.toml", "--against", "camera.toml"]).status.code()
+    let [direct, imported] = ["listing", "camera.toml"]
+        .map(|file| run(&folder, &["check", "p.toml", "--against", file]).status.code());
+    assert_eq!(direct, imported);
+    direct
 }
 
 #[test]
