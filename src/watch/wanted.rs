@@ -6,13 +6,13 @@ use super::cache::ProfileCache;
 use crate::control::Literal;
 use crate::device::Identity;
 use crate::job::Trigger;
-use crate::profile::{InForce, Key, Policy, Reason, Setting, winners};
+use crate::profile::{Key, Policy, Reason, Setting, winners};
 use crate::store::CameraProfiles;
 use crate::system::clock;
 
 pub struct Wanted {
     pub profiles: CameraProfiles,
-    in_force: InForce,
+    is_scheduled: bool,
     /// Also where a user's service leaves them to the system's, so that it knows what is new.
     settings: Vec<Setting>,
     /// The settings before the changes that no run has followed yet.
@@ -33,7 +33,7 @@ impl Wanted {
         let (settings, _) = profiles.settings(camera, in_force.preset.as_deref());
         Self {
             profiles: cache.served(profiles, camera),
-            in_force,
+            is_scheduled: matches!(in_force.reason, Some(Reason::Schedule(_))),
             settings,
             before: None,
             next_entry,
@@ -49,11 +49,11 @@ impl Wanted {
         let has_changed =
             old.profiles.is_empty() || essence(&old.settings) != essence(&self.settings);
         self.before = old.before.or(has_changed.then_some(old.settings));
-        has_changed.then_some(match self.in_force.reason {
-            Some(Reason::Choice) if old.in_force != self.in_force => Trigger::Choice,
-            _ if old.profiles != self.profiles => Trigger::Edit,
-            Some(Reason::Schedule(_)) => Trigger::Schedule,
-            _ => Trigger::Choice,
+        // An edit counts before a choice that comes with it, since only its run takes in `[video]`.
+        has_changed.then_some(match old.profiles != self.profiles {
+            true => Trigger::Edit,
+            false if self.is_scheduled => Trigger::Schedule,
+            false => Trigger::Choice,
         })
     }
 
