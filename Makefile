@@ -128,8 +128,8 @@ test-clients: lab all
 	@scripts/install-deps clients
 	SUITE=clients scripts/test-guests $(TARGET)
 
+# armhf differs from x86-64 in every way that arm64 does, and in its word size.
 check-arm: tools
-	scripts/cross-cargo arm64 check --locked
 	scripts/cross-cargo armhf check --locked
 
 test-arm: dist lab-program

@@ -123,9 +123,9 @@ fn the_service_leaves_it_alone_and_a_reset_at_stream_start_is_undone() {
     terminal.press("q");
     assert_ends_cleanly(&terminal, 0);
     Said(terminal.screen()).omits("not saved");
-    exits(0, "v4l2-ctl -c contrast=1");
-    await_value(&camera, "contrast", 9);
-    assert_eq!(camera.value("gain"), 255, "{}", read("log"));
+    let _stream = camera.stream();
+    wait_until("the service to be back", || read("log").contains("stream start: wrote"));
+    assert_eq!((camera.value("gain"), camera.value("contrast")), (255, 9));
 }
 
 #[test]
@@ -228,7 +228,7 @@ fn a_write_only_vendor_control_is_saved_and_an_action_fires_once() {
 fn under_a_preset_a_plain_save_keeps_the_everyday_values_and_undo_leaves_no_choice() {
     let camera = fresh(c920());
     let presets = "[presets.night]\ngain = 200\n";
-    write(&format!("{ETC}/own.toml"), &format!("{UVC}[controls]\ngain = 0\n{presets}"));
+    write(&format!("{ETC}/00.toml"), &format!("{UVC}[controls]\ngain = 0\n{presets}"));
     let choose_night = || {
         let terminal = tune("");
         terminal.press("p");

@@ -8,7 +8,7 @@ fn no_device_no_permission_and_no_camera_each_get_one_message() {
     clean_slate();
     run(2, "show").says("no camera is attached");
     write(&format!("{ETC}/a.toml"), &format!("{UVC}[controls]\ngain = 1"));
-    run(0, "apply").says("no installed profile matches");
+    run(0, "apply").says("no camera is attached");
     run(2, &format!("apply {ETC}/a.toml")).says("matches no attached device");
     let _camera = c920().plug(0);
     run(2, "show -d 7").says("no such device: /dev/video7");

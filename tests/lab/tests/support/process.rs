@@ -65,9 +65,13 @@ impl Drop for Background {
         // The name is there until someone has taken the status.
         let is_product = read(&format!("/proc/{}/comm", self.0.id())) == "v4l2-profile\n";
         let failure = self.0.try_wait().ok().flatten().filter(|status| !status.success());
+        let log = fs::read_link(format!("/proc/{}/fd/2", self.0.id())).ok();
         let _ = self.0.kill();
         let _ = self.0.wait();
-        if let Some(status) = failure.filter(|_| is_product && !std::thread::panicking()) {
+        if is_product && std::thread::panicking() {
+            let said = log.filter(|log| log.is_file()).and_then(|log| fs::read_to_string(log).ok());
+            eprintln!("v4l2-profile said:\n{}", said.unwrap_or_default());
+        } else if let Some(status) = failure.filter(|_| is_product) {
             panic!("v4l2-profile ended unnoticed, with {status}");
         }
     }
