@@ -22,12 +22,15 @@ pub fn of_node(device: &Identity, was_open_heard: Option<bool>, hurry: &Hurry) -
             return users;
         }
         if hurry.is_set() || !backoff.pause() {
-            // The service's sandbox hides other processes, and so does being a user.
-            let heard = || was_open_heard.filter(|_| discover::card_has_other_nodes(device));
-            let is_ours = is_open_in_a_process(device).or_else(heard).unwrap_or(true);
-            return if is_ours { Users::Some } else { Users::None };
+            break;
         }
     }
+    // The node is opened again below, and inotify would merge the two closes into one.
+    drop(node);
+    // The service's sandbox hides other processes, and so does being a user.
+    let heard = || was_open_heard.filter(|_| discover::card_has_other_nodes(device));
+    let is_ours = is_open_in_a_process(device).or_else(heard).unwrap_or(true);
+    if is_ours { Users::Some } else { Users::None }
 }
 
 /// None unless /proc shows who has the card.

@@ -61,12 +61,14 @@ fn only_a_user_of_the_node_itself_holds_its_input_back() {
     write("profiles/p.toml", &on_input(2));
     sh("chmod 755 .");
     let line = format!("{} v4l2-profile watch --profile-dir profiles", as_user("alice"));
-    let _service = Background::service(&line, "log");
+    let service = Background::service(&line, "log");
     await_log("service start: wrote 1 control; changed input", 1);
     let holder = hold("/dev/video0");
     write("profiles/p.toml", &on_input(3));
     await_log("[video] is left to the program", 1);
     Said(input()).says("input : 2");
+    // inotify merges two closes that wait in its queue, and here nothing else tells who is left.
+    await_idle(service.0.id());
     drop(holder);
     await_log("no longer in use: wrote 1 control", 1);
     Said(input()).says("input : 3");
