@@ -13,10 +13,10 @@ await lab.serve("--picture localhost:8080/scene.jpg");
 
 const page = await lab.browser.newPage({ viewport: { width: 1360, height: 880 }, colorScheme: "dark" });
 await page.goto(`${lab.address}#/video0`);
+await page.getByText("no problem found").waitFor();
 await page.getByRole("slider", { name: "contrast" }).fill("150");
 await page.getByText("1 change not saved").waitFor();
 await page.getByText(/peak \d/).waitFor();
-await page.getByText("found").waitFor();
-await page.locator("#live .frame").click({ position: { x: 560, y: 200 } });
+await page.locator("#live .frame").click({ position: { x: 690, y: 375 } });
 await page.screenshot({ path: `${PROJECT}docs/web.jpg`, quality: 88, animations: "disabled" });
 await lab.stop();
