@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use super::spec::Spec;
 use super::topology::{Function, StreamSpec, Unit, UnitKind};
 use super::uvc::{Reply, Stall};
-use super::video::{Format, INTERVALS, SIZES, formats};
+use super::video::{Format, INTERVALS, formats};
 
 const DEVICE: u8 = 1;
 const CONFIGURATION: u8 = 2;
@@ -141,11 +141,11 @@ fn streaming_interface(stream: StreamSpec) -> Result<Vec<u8>> {
         let (subtype, details) = match format {
             Format::Yuyv => (4, bytes![&guid(YUY2_GUID)?[..], 16u8]),
             Format::Grey => (4, bytes![&guid(Y800_GUID)?[..], 8u8]),
-            Format::Mjpeg => (6, vec![0]),
+            Format::Mjpeg | Format::Photo => (6, vec![0]),
         };
-        let sizes = SIZES.len() as u8;
+        let sizes = format.sizes().len() as u8;
         offers.extend(class(subtype, bytes![index, sizes, &details[..], &[1, 0, 0, 0, 0][..]]));
-        for (index, size) in (1u8..).zip(SIZES) {
+        for (index, &size) in (1u8..).zip(format.sizes()) {
             let (frame, [fast, slow]) = (format.frame_bytes(size), INTERVALS);
             let bit_rates = bytes![frame * 8 * 15, frame * 8 * 30];
             let fields =

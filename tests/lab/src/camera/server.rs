@@ -98,14 +98,18 @@ impl Server {
     /// The first frame comes one interval after it is asked for, however the last stream ended.
     fn send_frames(&self, interface: u8, queue: Receiver<Urb>) -> Result<()> {
         let (mut odd, mut last_frame) = (false, Instant::now());
-        for urb in queue.iter().filter(|urb| self.link.is_pending(urb)) {
+        let mut requests = queue.iter().filter(|urb| self.link.is_pending(urb));
+        while let Some(urb) = requests.next() {
             let interval = self.device().committed(interface).interval();
             let due = last_frame.max(urb.received) + interval;
             thread::sleep(due.saturating_duration_since(Instant::now()));
             if self.link.is_pending(&urb) {
                 (odd, last_frame) = (!odd, Instant::now());
                 let frame = self.device().frame(interface, odd)?;
-                self.link.complete(&urb, Ok(frame))?;
+                let parts = frame.chunks(urb.length);
+                for (part, urb) in parts.zip([urb].into_iter().chain(&mut requests)) {
+                    self.link.complete(&urb, Ok(part.into()))?;
+                }
             }
         }
         Ok(())

@@ -39,6 +39,8 @@ pub struct Spec {
     #[serde(default)]
     pub scene: bool,
     #[serde(default)]
+    pub photo: bool,
+    #[serde(default)]
     pub controls: BTreeMap<String, ControlSpec>,
     #[serde(default, rename = "function")]
     pub functions: Vec<Function>,

@@ -27,6 +27,9 @@ pub struct StreamSpec {
     /// Offers only GREY, as an infrared sensor does.
     #[serde(default)]
     pub grey: bool,
+    /// Offers only a still picture in MJPEG, at 1280x720.
+    #[serde(default)]
+    pub photo: bool,
 }
 
 #[derive(Clone, Deserialize)]
@@ -75,7 +78,7 @@ pub fn functions(spec: &Spec) -> Result<Vec<Function>> {
         unit.controls |= 1 << bit;
     }
     units.push(unit(3, UnitKind::Output, units[units.len() - 1].id));
-    let streams = vec![StreamSpec { interface: 1, terminal: 3, grey: false }];
+    let streams = vec![StreamSpec { interface: 1, terminal: 3, grey: false, photo: spec.photo }];
     Ok(vec![Function { name: None, interface: 0, uvc: 0x100, streams, units }])
 }
 

@@ -21,9 +21,9 @@ pub struct Urb {
     pub setup: [u8; 8],
     pub data: Vec<u8>,
     pub received: Instant,
+    pub length: usize,
     number: u32,
     inward: bool,
-    length: usize,
 }
 
 pub struct Link {

@@ -7,7 +7,9 @@ use super::descriptors::bytes;
 use super::topology::StreamSpec;
 
 /// Small enough for a frame to fit one bulk transfer, which uvcvideo limits to 16 KiB.
-pub const SIZES: [(u16, u16); 2] = [(64, 48), (96, 72)];
+const SIZES: [(u16, u16); 2] = [(64, 48), (96, 72)];
+/// A frame of the size that real cameras send.
+const PHOTO: &[u8] = include_bytes!("../../scene.jpg");
 /// 30 and 15 frames a second, in units of 100 ns.
 pub const INTERVALS: [u32; 2] = [333_333, 666_666];
 
@@ -19,9 +21,14 @@ pub enum Format {
     Yuyv,
     Mjpeg,
     Grey,
+    Photo,
 }
 
 impl Format {
+    pub fn sizes(self) -> &'static [(u16, u16)] {
+        if matches!(self, Self::Photo) { &[(1280, 720)] } else { &SIZES }
+    }
+
     pub fn frame_bytes(self, (width, height): (u16, u16)) -> u32 {
         u32::from(width) * u32::from(height) * if matches!(self, Self::Grey) { 1 } else { 2 }
     }
@@ -29,7 +36,11 @@ impl Format {
 
 /// The index of a format is its place here, from 1.
 pub fn formats(stream: StreamSpec) -> &'static [Format] {
-    if stream.grey { &[Format::Grey] } else { &[Format::Yuyv, Format::Mjpeg] }
+    match stream {
+        StreamSpec { grey: true, .. } => &[Format::Grey],
+        StreamSpec { photo: true, .. } => &[Format::Photo],
+        _ => &[Format::Yuyv, Format::Mjpeg],
+    }
 }
 
 /// A format, a size and an interval, each by its place in its list.
@@ -54,9 +65,10 @@ impl Mode {
     pub fn nearest(self, request: &[u8]) -> Option<Self> {
         let [_, _, format, size, a, b, c, d] = *request.first_chunk()?;
         let wanted = u32::from_le_bytes([a, b, c, d]);
+        let format = usize::from(format).clamp(1, self.formats.len()) - 1;
         Some(Self {
-            format: usize::from(format).clamp(1, self.formats.len()) - 1,
-            size: usize::from(size).clamp(1, SIZES.len()) - 1,
+            format,
+            size: usize::from(size).clamp(1, self.formats[format].sizes().len()) - 1,
             interval: (0..INTERVALS.len()).min_by_key(|&i| INTERVALS[i].abs_diff(wanted))?,
             ..self
         })
@@ -65,7 +77,7 @@ impl Mode {
     /// The probe and commit structure.
     pub fn encode(self) -> Vec<u8> {
         let (format, size) = (self.format as u8 + 1, self.size as u8 + 1);
-        let frame = self.formats[self.format].frame_bytes(SIZES[self.size]);
+        let frame = self.formats[self.format].frame_bytes(self.size());
         let compression_and_delay = &[0u8; 10][..];
         let mut probe = bytes![
             1u16,
@@ -80,19 +92,24 @@ impl Mode {
         probe
     }
 
+    fn size(self) -> (u16, u16) {
+        self.formats[self.format].sizes()[self.size]
+    }
+
     pub fn interval(self) -> Duration {
         Duration::from_nanos(u64::from(INTERVALS[self.interval]) * 100)
     }
 
     /// A frame, flat unless it has the scene, behind a payload header that ends the frame and toggles its id.
     pub fn payload(self, luma: u8, has_scene: bool, odd: bool) -> Vec<u8> {
-        let size = SIZES[self.size];
+        let size = self.size();
         let pixels = usize::from(size.0) * usize::from(size.1);
         let image = match self.formats[self.format] {
             Format::Yuyv if has_scene => super::scene::yuyv(size, luma),
             Format::Yuyv => [luma, 0x80].repeat(pixels),
             Format::Grey => vec![luma; pixels],
             Format::Mjpeg => flat_jpeg(size, luma),
+            Format::Photo => PHOTO.into(),
         };
         bytes![2u8, 0x82 | u8::from(odd), &image[..]]
     }
@@ -102,10 +119,10 @@ impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let fourcc = match self.formats[self.format] {
             Format::Yuyv => "YUYV",
-            Format::Mjpeg => "MJPG",
+            Format::Mjpeg | Format::Photo => "MJPG",
             Format::Grey => "GREY",
         };
-        let (width, height) = SIZES[self.size];
+        let (width, height) = self.size();
         let rate = 10_000_000 / INTERVALS[self.interval];
         write!(f, "{fourcc} {width}x{height} {rate}")
     }

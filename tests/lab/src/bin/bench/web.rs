@@ -9,12 +9,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use lab::web::{Client, Page};
-use lab::{Model, Module, Webcam, sh, wait_until};
+use lab::{Model, Webcam, sh, wait_until};
 
 use super::{median_milliseconds, read, report};
 
 const SCENE: &[u8] = include_bytes!("../../../scene.jpg");
-const RATE: u32 = 30;
 /// Past the start, in which the picture is measured often and the controls are written again.
 const WARM_UP: Duration = Duration::from_secs(6);
 const SPAN: Duration = Duration::from_secs(15);
@@ -160,55 +159,51 @@ pub fn latency() {
     );
 }
 
-/// On v4l2loopback, since the emulated camera's frames are a hundredth of a real one's.
 pub fn costs() {
-    let _loopback = Module::load("v4l2loopback", &["max_buffers=4"]);
-    let mut camera = File::options().write(true).open("/dev/video0").expect("the loopback");
-    sh("v4l2-ctl -x width=1280,height=720,pixelformat=MJPG && v4l2-ctl -c keep_format=1");
-    let mut due = Instant::now();
-    let send_frame = || {
-        due += Duration::from_secs(1) / RATE;
-        thread::sleep(due.saturating_duration_since(Instant::now()));
-        camera.write_all(SCENE).expect("a frame");
+    let camera = Model::named("c920").set("photo", true).plug(0);
+    let own_rate = frame_rate(&camera);
+    let (their_rate, theirs) = ustreamer();
+    let (server, client) = Process::web();
+    let mut page = looking(&client);
+    let (rate, ours) =
+        server.streaming(|| assert!(next_frame(&mut page) == SCENE, "it was changed"));
+    report(
+        "1280x720 MJPEG to a browser, byte for byte",
+        &format!("{rate:.1} frames a second, and {their_rate:.1} through ustreamer"),
+        &format!("the camera's {own_rate:.1}"),
+        rate >= 0.97 * own_rate,
+    );
+    let figures = |ours: f64| {
+        format!("{ours:.1} ms a second, {:.2} times ustreamer's {theirs:.1}", ours / theirs)
     };
-    beside(send_frame, || {
-        let (their_rate, theirs) = ustreamer();
-        let (server, client) = Process::web();
-        let mut page = looking(&client);
-        let (rate, ours) =
-            server.streaming(|| assert!(next_frame(&mut page) == SCENE, "it was changed"));
-        report(
-            "1280x720 MJPEG to a browser, byte for byte",
-            &format!("{rate:.1} frames a second, and {their_rate:.1} through ustreamer"),
-            &format!("the camera's {RATE}"),
-            rate >= 0.97 * f64::from(RATE),
-        );
-        let figures = |ours: f64| {
-            format!("{ours:.1} ms a second, {:.2} times ustreamer's {theirs:.1}", ours / theirs)
-        };
-        report("the processor time for it", &figures(ours), "1.5 times", ours <= 1.5 * theirs);
+    report("the processor time for it", &figures(ours), "1.5 times", ours <= 1.5 * theirs);
 
-        let mut frames = 0;
-        let (_, tuning) = server.streaming(|| {
-            next_frame(&mut page);
-            frames += 1;
-            if frames % RATE == 0 {
-                page.set("timeout", 60_000 + i64::from(frames));
-            }
-        });
-        println!(
-            "{:6} the same while a control moves, and the picture is measured often: {}",
-            "",
-            figures(tuning)
-        );
-
-        let mut pages = [page, looking(&client), looking(&client)];
-        let (rate, _) =
-            server.streaming(|| pages.iter_mut().for_each(|page| drop(next_frame(page))));
-        let peak = server.peak_memory();
-        let figures = format!("{peak} KiB, at {rate:.1} frames a second for each");
-        report("the peak of web with three browsers", &figures, "32 MiB", peak <= 32 << 10);
+    let mut frames = 0;
+    let (_, tuning) = server.streaming(|| {
+        next_frame(&mut page);
+        frames += 1;
+        if frames % 30 == 0 {
+            page.set("gain", frames / 30);
+        }
     });
+    println!(
+        "{:6} the same while a control moves, and the picture is measured often: {}",
+        "",
+        figures(tuning)
+    );
+
+    let mut pages = [page, looking(&client), looking(&client)];
+    let (rate, _) = server.streaming(|| pages.iter_mut().for_each(|page| drop(next_frame(page))));
+    let peak = server.peak_memory();
+    let figures = format!("{peak} KiB, at {rate:.1} frames a second for each");
+    report("the peak of web with three browsers", &figures, "32 MiB", peak <= 32 << 10);
+}
+
+/// As `v4l2-ctl` counts it, with nothing to do for a frame.
+fn frame_rate(camera: &Webcam) -> f64 {
+    let said = sh(&format!("v4l2-ctl -d {} --stream-mmap --stream-count 150 2>&1", camera.node()));
+    let before_unit = said.rsplit_once(" fps").map(|(before, _)| before);
+    before_unit.and_then(|it| it.rsplit(' ').next()?.parse().ok()).expect(&said)
 }
 
 fn ustreamer() -> (f64, f64) {
