@@ -13,7 +13,7 @@ use crate::session::picture::Frame;
 use crate::session::picture::meter::{Figures, Meter};
 
 const WHILE_CHANGING: Duration = Duration::from_millis(200);
-const AT_REST: Duration = Duration::from_secs(5);
+const AT_REST: Duration = Duration::from_secs(30);
 /// A camera takes a while to follow a control.
 const SETTLING: Duration = Duration::from_secs(2);
 /// A JPEG's length follows the focus and the light. A smaller change is noise.

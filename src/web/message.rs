@@ -22,6 +22,8 @@ pub enum Request {
     /// Nobody is looking.
     Rest,
     Retry,
+    /// The person may be turning the lens, which no control tells.
+    Measure,
     Set {
         number: u64,
         name: String,

@@ -116,6 +116,7 @@ impl Page {
             Request::Next => self.wanted = MOST_AHEAD.min(self.wanted + 1),
             Request::Rest => self.wanted = 0,
             Request::Retry => self.shared.feed.allow_another_try(),
+            Request::Measure => self.shared.feed.gauge.expect_change(),
             Request::Undo => self.shared.perform(Task::Undo, reply),
             Request::Save { preset } => self.shared.perform(Task::Save { preset }, reply),
             Request::Choose { preset } => {

@@ -16,6 +16,10 @@ const complaints = [];
 browser.on("weberror", (error) => complaints.push(String(error.error())));
 browser.on("console", (line) => /Content Security|Trusted/.test(line.text()) && complaints.push(line.text()));
 const page = await browser.newPage();
+let measurements = 0;
+page.on("websocket", (socket) =>
+  socket.on("framereceived", ({ payload }) => payload.includes('"figures"') && measurements++),
+);
 
 /** @param {string} name */
 const slider = (name, on = page) => on.getByRole("slider", { name, exact: true });
@@ -62,6 +66,13 @@ const steps = {
     await shows("100.0% white");
     await button("Undo").click();
     await holds("brightness", 128);
+  },
+
+  async "under the magnifier a still picture is measured all the time"() {
+    await button("Magnifier").click();
+    measurements = 0;
+    await waitUntil("more measurements than the last change brings", () => measurements > 25);
+    await button("Magnifier").click();
   },
 
   async "a control under an automatic mode waits for consent"() {

@@ -7,7 +7,7 @@ import { showFigures } from "./meters.js";
 import { Player } from "./player.js";
 import { showPresets } from "./presets.js";
 import { Link } from "./server.js";
-import { clearStage, drawLenses } from "./stage.js";
+import { clearStage, drawLenses, isMagnified } from "./stage.js";
 
 /** The screen on which one camera is tuned. */
 export class CameraScreen {
@@ -31,7 +31,10 @@ export class CameraScreen {
   /** @param {string} wanted An alias, or a node's name. */
   constructor(wanted) {
     this.#wanted = wanted;
-    this.#player.onframe = drawLenses;
+    this.#player.onframe = () => {
+      drawLenses();
+      if (isMagnified()) this.#send({ do: "measure" });
+    };
     byId("pause").onclick = () => this.#player.pause();
     byId("save").onclick = () => this.#send({ do: "save", preset: null });
     byId("undo").onclick = () => this.#send({ do: "undo" });

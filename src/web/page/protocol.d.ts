@@ -71,7 +71,7 @@ export type News =
   | { type: "offer"; name: string; literal: string };
 
 export type Request =
-  | { do: "next" | "rest" | "retry" | "undo" }
+  | { do: "next" | "rest" | "retry" | "measure" | "undo" }
   | { do: "set"; number: number; name: string; literal: string; may_switch: boolean }
   | { do: "save" | "choose"; preset: string | null };
 

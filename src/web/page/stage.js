@@ -13,7 +13,7 @@ const [magnify, freeze] = [byId("magnify"), byId("freeze")];
 /** As shares of the picture's width and height. */
 let spot = { x: 0.5, y: 0.5 };
 
-const isMagnified = () => stage.classList.contains("magnified");
+export const isMagnified = () => stage.classList.contains("magnified");
 
 export function drawLenses() {
   if (!isMagnified()) return;

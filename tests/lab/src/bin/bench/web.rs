@@ -16,7 +16,8 @@ use super::{median_milliseconds, read, report};
 const SCENE: &[u8] = include_bytes!("../../../scene.jpg");
 /// Past the start, in which the picture is measured often and the controls are written again.
 const WARM_UP: Duration = Duration::from_secs(6);
-const SPAN: Duration = Duration::from_secs(15);
+/// Takes in one measurement of a picture at rest.
+const SPAN: Duration = Duration::from_secs(30);
 
 struct Process(Child);
 
