@@ -12,6 +12,8 @@ use crate::system::clock;
 
 pub struct Wanted {
     pub profiles: CameraProfiles,
+    /// Also those that a user's service takes on only once the user has chosen a preset.
+    matching: CameraProfiles,
     is_scheduled: bool,
     /// Also where a user's service leaves them to the system's, so that it knows what is new.
     settings: Vec<Setting>,
@@ -32,7 +34,8 @@ impl Wanted {
         let in_force = profiles.in_force(camera);
         let (settings, _) = profiles.settings(camera, in_force.preset.as_deref());
         Self {
-            profiles: cache.served(profiles, camera),
+            profiles: cache.served(profiles.clone(), camera),
+            matching: profiles,
             is_scheduled: matches!(in_force.reason, Some(Reason::Schedule(_))),
             settings,
             before: None,
@@ -50,7 +53,7 @@ impl Wanted {
             old.profiles.is_empty() || essence(&old.settings) != essence(&self.settings);
         self.before = old.before.or(has_changed.then_some(old.settings));
         // An edit counts before a choice that comes with it, since only its run takes in `[video]`.
-        has_changed.then_some(match old.profiles != self.profiles {
+        has_changed.then_some(match old.matching != self.matching {
             true => Trigger::Edit,
             false if self.is_scheduled => Trigger::Schedule,
             false => Trigger::Choice,
