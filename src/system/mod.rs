@@ -10,6 +10,8 @@ pub mod service;
 pub mod trust;
 pub mod udevd;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use std::sync::LazyLock;
 
 pub fn is_root() -> bool {
@@ -24,3 +26,8 @@ pub fn host_name() -> String {
 pub static BOOT_ID: LazyLock<String> = LazyLock::new(|| {
     std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default().trim().to_owned()
 });
+
+/// Also after another thread has panicked with it.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -13,7 +13,7 @@ mod terminal;
 mod view;
 
 use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use graphics::Graphics;
 
@@ -25,7 +25,7 @@ use crate::device::Snapshot;
 use crate::session::picture::Source;
 use crate::session::{Ending, Event, Session, Task};
 use crate::store::Store;
-use crate::system::interrupt;
+use crate::system::{interrupt, lock};
 use crate::text::{Fault, cause};
 
 /// What the threads have in common.
@@ -53,10 +53,6 @@ impl Shared {
         }
         self.update(|state| state.hear(event));
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs until the user quits or a signal comes.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::alias::{Aliases, Mismatch};
 use crate::control::Id;
@@ -12,6 +12,7 @@ use crate::job::unattended;
 use crate::profile::Setting;
 use crate::reconcile::Item;
 use crate::store::{CameraProfiles, ProfileFiles, Store, User};
+use crate::system::lock;
 use crate::system::log::{self, Severity};
 
 pub struct ProfileCache {
@@ -34,7 +35,7 @@ impl ProfileCache {
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
-        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.contents)
     }
 
     pub fn is_of_root(&self) -> bool {

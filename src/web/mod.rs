@@ -19,7 +19,7 @@ mod socket;
 mod token;
 
 use std::net::{SocketAddr, TcpListener};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::{io, thread};
 
 use tokio::sync::oneshot;
@@ -30,7 +30,7 @@ pub use token::Token;
 
 use self::sessions::Sessions;
 use crate::store::Store;
-use crate::system::interrupt;
+use crate::system::{interrupt, lock};
 use crate::text::{Fault, cause};
 
 /// What every request can reach.
@@ -87,10 +87,6 @@ impl Server {
         self.app.sessions.end_all();
         ending.map_err(|error| Fault::new(format!("cannot serve: {}", cause(&error))))
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// For work that may wait for a camera or a disk.
