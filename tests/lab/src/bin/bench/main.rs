@@ -69,6 +69,13 @@ fn peak_memory(line: &str, statuses: &[i32]) -> u32 {
     read("peak").trim().parse().expect("a number")
 }
 
+/// A field of a running process's status, such as `VmRSS`, in KiB.
+fn memory_of(process: impl std::fmt::Display, field: &str) -> u32 {
+    let status = read(&format!("/proc/{process}/status"));
+    let line = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+    line.and_then(|line| line.trim().strip_suffix(" kB")?.parse().ok()).expect(field)
+}
+
 fn read(path: &str) -> String {
     std::fs::read_to_string(path).unwrap_or_else(|error| panic!("{path}: {error}"))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use lab::{Model, Webcam, sh, wait_until};
 
 use super::cameras::{MODES, MORE, THREE, write_profile};
-use super::{median, read, report, write};
+use super::{median, memory_of, read, report, write};
 
 const STARTS: usize = 5;
 /// Three seconds, which take in the first repeat.
@@ -167,13 +167,9 @@ pub fn memory() {
     write_profile(&THREE);
     let _camera = Model::named("c920").plug(0);
     let service = Service::start(&[]);
-    let status = format!("/proc/{}/status", service.0.id());
     let resident = |runs| {
         wait_until("the service's run", || read("log").matches("wrote 3 controls").count() >= runs);
-        let kib = |line: &str| {
-            line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse::<u32>().ok()
-        };
-        read(&status).lines().find_map(kib).expect("VmRSS")
+        memory_of(service.0.id(), "VmRSS")
     };
     let at_start = resident(1);
     // Withdrawing the authorisation removes the nodes as an unplug does, in a fraction of the time.

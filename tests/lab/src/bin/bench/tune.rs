@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use lab::{Model, Module, Terminal, wait_until};
 use nix::pty::{Winsize, openpty};
 
-use super::{median_milliseconds, read, report};
+use super::{median_milliseconds, memory_of, report};
 
 /// In the guest, with the picture running. A bare terminal keeps tmux's own time out of it.
 pub fn key() {
@@ -45,11 +45,7 @@ pub fn memory() {
     let terminal = Terminal::run("v4l2-profile tune", 200, 50);
     terminal.await_text("sharpness");
     std::thread::sleep(Duration::from_secs(10));
-    let status = read(&format!("/proc/{}/status", terminal.process()));
-    let peak = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u32>().ok()
-    });
-    let (peak, screen) = (peak.expect("VmHWM"), terminal.screen());
+    let (peak, screen) = (memory_of(terminal.process(), "VmHWM"), terminal.screen());
     let size = screen.lines().nth(1).and_then(|line| line.split(' ').next()).unwrap_or_default();
     report(
         &format!("the peak of tune at {size}"),

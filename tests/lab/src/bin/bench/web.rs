@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use lab::web::{Client, Page};
 use lab::{Model, Webcam, sh, wait_until};
 
-use super::{median_milliseconds, read, report};
+use super::{median_milliseconds, memory_of, report};
 
 const SCENE: &[u8] = include_bytes!("../../../scene.jpg");
 /// Past the start, in which the picture is measured often and the controls are written again.
@@ -56,12 +56,6 @@ impl Process {
         let frames = count_for(SPAN) as f64;
         let used = (self.processor_time() - before).as_secs_f64();
         (frames / SPAN.as_secs_f64(), 1000.0 * used / SPAN.as_secs_f64())
-    }
-
-    fn peak_memory(&self) -> u32 {
-        let status = read(&format!("/proc/{}/status", self.0.id()));
-        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        line.and_then(|line| line.split_whitespace().next()?.parse().ok()).expect("VmHWM")
     }
 }
 
@@ -195,7 +189,7 @@ pub fn costs() {
 
     let mut pages = [page, looking(&client), looking(&client)];
     let (rate, _) = server.streaming(|| pages.iter_mut().for_each(|page| drop(next_frame(page))));
-    let peak = server.peak_memory();
+    let peak = memory_of(server.0.id(), "VmHWM");
     let figures = format!("{peak} KiB, at {rate:.1} frames a second for each");
     report("the peak of web with three browsers", &figures, "32 MiB", peak <= 32 << 10);
 }
